@@ -22,6 +22,8 @@ type Run struct {
 	// Command repeats the run, without its selection or secrets. Adding
 	// "--only ID" reruns one check.
 	Command []string `json:"command,omitempty"`
+	// Masked is set once Mask has removed the run's secrets.
+	Masked bool `json:"masked,omitempty"`
 	// Stopped says why the run ended before every selected check was judged.
 	Stopped *Stop `json:"stopped,omitempty"`
 	// Stale lists baseline entries that pass or name no check. Each fails the run.
@@ -35,6 +37,9 @@ type Target struct {
 	Profile string `json:"profile"`
 	Agent   string `json:"agent"`             // "browser" or "http"
 	Browser string `json:"browser,omitempty"` // product and version
+	// Mock names the dialect and faults of the embedded mock, if that was the
+	// provider. Its issuer has a new port in every run, so this identifies it.
+	Mock string `json:"mock,omitempty"`
 }
 
 // Shard is one part of a run spread over machines. Index counts from 1, and a

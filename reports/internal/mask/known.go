@@ -1,0 +1,157 @@
+package mask
+
+import (
+	"slices"
+	"strings"
+)
+
+const (
+	prefixLength = 3
+	// A value this long that is not made of words appears nowhere by chance.
+	distinctLength = 8
+)
+
+type secret struct {
+	value string
+	// alone: it could be part of an innocent word, so it counts only as a whole one.
+	alone bool
+	// ours: the harness uses the same word, as it does "password".
+	ours bool
+}
+
+// index finds any of many values in one pass over a text.
+type index struct {
+	forms   map[string]*secret
+	lengths map[string][]int // of the forms, by their first bytes
+}
+
+func newIndex() index {
+	return index{forms: map[string]*secret{}, lengths: map[string][]int{}}
+}
+
+func (x index) add(value string) {
+	if strings.TrimSpace(value) == "" || x.forms[value] != nil {
+		return
+	}
+	s := &secret{value: value, alone: len(value) < distinctLength || wordy(value), ours: protocolWord(value)}
+	// What looks like an escape in the secret is decoded with the text around it.
+	for _, l := range layers(value) {
+		x.forms[l.text] = s
+		if len(l.text) < prefixLength {
+			continue
+		}
+		prefix := l.text[:prefixLength]
+		if !slices.Contains(x.lengths[prefix], len(l.text)) {
+			x.lengths[prefix] = append(x.lengths[prefix], len(l.text))
+		}
+	}
+}
+
+func (x index) find(text string, found func(start, end int, s *secret)) {
+	if s := x.forms[text]; s != nil && len(text) < prefixLength {
+		found(0, len(text), s)
+	}
+	for start := 0; start+prefixLength <= len(text); start++ {
+		for _, length := range x.lengths[text[start:start+prefixLength]] {
+			if end := start + length; end <= len(text) && x.forms[text[start:end]] != nil {
+				found(start, end, x.forms[text[start:end]])
+			}
+		}
+	}
+}
+
+// echoes finds the known secrets in text.
+func (m *Masker) echoes(place Place, text string) []span {
+	var spans []span
+	quotes, counted := 0, 0
+	m.known.find(text, func(start, end int, s *secret) {
+		quotes, counted = quotes+strings.Count(text[counted:start], `"`), start
+		at := surroundings{before: text[:start], after: text[end:], quoted: quotes%2 == 1}
+		if s.isMeant(place, at) {
+			spans = append(spans, span{start: start, end: end, value: s.value})
+		}
+	})
+	return spans
+}
+
+// isMeant tells the secret from a word that merely has the same spelling.
+func (s *secret) isMeant(place Place, at surroundings) bool {
+	switch {
+	case s.alone && at.insideWord():
+		return false
+	case !s.ours:
+		return true
+	case place == Label || at.isName():
+		return false
+	case place == Prose:
+		return at.quoted || at.isValue()
+	default:
+		return true
+	}
+}
+
+type surroundings struct {
+	before, after string
+	quoted        bool
+}
+
+func (at surroundings) insideWord() bool {
+	return at.before != "" && isNameByte(at.before[len(at.before)-1]) || at.after != "" && isNameByte(at.after[0])
+}
+
+// isName reports whether the word names a field, a path or a grant type.
+func (at surroundings) isName() bool {
+	after := strings.TrimPrefix(at.after, `\`)
+	if strings.HasPrefix(after, "=") || strings.HasPrefix(after, `":`) || strings.HasSuffix(at.before, "/") {
+		return true
+	}
+	before := strings.TrimRight(at.before, `"'\`)
+	return slices.ContainsFunc([]string{"type=", "name=", " id=", "for=", "class=", "autocomplete=", "<", "#"},
+		func(lead string) bool { return strings.HasSuffix(before, lead) })
+}
+
+func (at surroundings) isValue() bool {
+	if at.before == "" {
+		return at.after == ""
+	}
+	last := at.before[len(at.before)-1:]
+	return last == "=" || last == ":" || strings.Contains("'`", last) && strings.HasPrefix(at.after, last)
+}
+
+func isNameByte(b byte) bool {
+	return b >= 'a' && b <= 'z' || b >= 'A' && b <= 'Z' || b >= '0' && b <= '9' || b == '_' || b == '-'
+}
+
+// wordy reports whether value reads as ordinary words, as "web-secret" does.
+func wordy(value string) bool {
+	const longestWord = 14
+	for word := range strings.FieldsFuncSeq(value, func(r rune) bool { return strings.ContainsRune("-_ ", r) }) {
+		lower := strings.ToLower(word[:1]) + word[1:]
+		if len(word) > longestWord || strings.Trim(lower, "abcdefghijklmnopqrstuvwxyz") != "" {
+			return false
+		}
+	}
+	return true
+}
+
+// distinctive reports whether a value from a token field or a cookie is worth
+// looking for elsewhere. Cookies also hold languages, times and addresses.
+func distinctive(value string) bool {
+	const distinctPhrase = 12
+	switch {
+	case strings.HasPrefix(value, "/"), strings.Contains(value, "://"), strings.Trim(value, "0123456789") == "":
+		return false
+	case wordy(value):
+		return len(value) >= distinctPhrase
+	default:
+		return len(value) >= distinctLength
+	}
+}
+
+// protocolWord reports whether value is a word that reasons and field names use
+// even when no check's wording does.
+func protocolWord(value string) bool {
+	return slices.Contains([]string{
+		"password", "secret", "client_secret", "token", "code", "user", "username", "client", "login", "test", "pass",
+	}, strings.ToLower(value))
+}
