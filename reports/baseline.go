@@ -1,0 +1,69 @@
+package reports
+
+// Baseline lists the findings that a team has accepted for now.
+type Baseline struct {
+	Format int             `yaml:"format"`
+	Known  []BaselineEntry `yaml:"known"`
+}
+
+// BaselineEntry accepts the finding of one check.
+type BaselineEntry struct {
+	ID     string `yaml:"id"`
+	Reason string `yaml:"reason"`
+	// Outcome is Error to accept as well that the check cannot be judged, as
+	// when another defect of the provider blocks its set-up. It may be empty.
+	Outcome Outcome `yaml:"outcome"`
+}
+
+// Accept applies a profile's documented deviations, given as reasons by check
+// ID: their failures and warnings become Known. One that passes simply passes.
+func (r *Run) Accept(deviations map[string]string) {
+	for i := range r.Results {
+		result := &r.Results[i]
+		if reason, listed := deviations[result.ID]; listed && result.Outcome.isBroken() {
+			result.accept(FromProfile, reason)
+		}
+	}
+}
+
+// ApplyBaseline turns the listed findings into Known, and sets Stale to the
+// entries that pass or name none of the IDs in catalogue. A nil baseline is empty.
+func (r *Run) ApplyBaseline(b *Baseline, catalogue []string) {
+	if b == nil {
+		return
+	}
+	exists := make(map[string]bool, len(catalogue))
+	for _, id := range catalogue {
+		exists[id] = true
+	}
+	results := r.byID()
+	r.Stale = nil
+	for _, entry := range b.Known {
+		switch result := results[entry.ID]; {
+		case result == nil && !exists[entry.ID]:
+			r.Stale = append(r.Stale, StaleEntry{entry.ID, "No check has this ID. Correct or remove the baseline entry."})
+		case result == nil: // it belongs to another shard
+		case result.Outcome == Pass:
+			r.Stale = append(r.Stale, StaleEntry{entry.ID, "The check now passes. Remove it from the baseline."})
+		case result.Outcome.isBroken(), result.Outcome == Error && entry.Outcome == Error:
+			result.accept(FromBaseline, entry.Reason)
+		}
+	}
+}
+
+func (r *Run) byID() map[string]*Result {
+	results := make(map[string]*Result, len(r.Results))
+	for i := range r.Results {
+		results[r.Results[i].ID] = &r.Results[i]
+	}
+	return results
+}
+
+func (o Outcome) isBroken() bool {
+	return o == Fail || o == Warn
+}
+
+func (r *Result) accept(source Source, reason string) {
+	r.Known = &Accepted{Outcome: r.Outcome, Source: source, Reason: reason}
+	r.Outcome = Known
+}
