@@ -1,0 +1,85 @@
+package configfile
+
+import (
+	"errors"
+	"regexp"
+	"strings"
+
+	"github.com/goccy/go-yaml"
+	"github.com/goccy/go-yaml/ast"
+	"github.com/goccy/go-yaml/lexer"
+	"github.com/goccy/go-yaml/parser"
+	"github.com/goccy/go-yaml/token"
+)
+
+var bareVariableInBrackets = regexp.MustCompile(`[\[{,][^"']*\$\{`)
+
+// yamlDocument parses the one document in text. Its body is nil if the file is empty.
+func yamlDocument(text string, found *problems) (body ast.Node, ok bool) {
+	tokens := lexer.Tokenize(text)
+	if line := tooDeepAt(tokens); line > 0 {
+		found.addf(place{line: line}, "%v", errTooDeep)
+		return nil, false
+	}
+	file, err := parser.Parse(tokens, 0, parser.AllowDuplicateMapKey())
+	if err != nil {
+		reportSyntax(err, text, found)
+		return nil, false
+	}
+	for _, document := range file.Docs {
+		if document.Body == nil || document.Body.Type() == ast.DirectiveType {
+			continue
+		}
+		if body != nil {
+			found.addf(place{line: document.Body.GetToken().Position.Line}, `a second YAML document starts here; remove the "---" above`)
+			return nil, false
+		}
+		body = document.Body
+	}
+	return body, true
+}
+
+// tooDeepAt finds excessive nesting before the parser, whose cost grows with
+// the square of the depth, meets it. It returns the line, or 0.
+func tooDeepAt(tokens token.Tokens) int {
+	brackets, dashes := 0, 0
+	for _, t := range tokens {
+		switch t.Type {
+		case token.SequenceStartType, token.MappingStartType:
+			brackets++
+		case token.SequenceEndType, token.MappingEndType:
+			brackets = max(brackets-1, 0)
+		case token.SequenceEntryType, token.MappingKeyType:
+			dashes++
+		default:
+		}
+		if brackets > maxDepth || dashes > maxDepth {
+			return t.Position.Line
+		}
+		if t.Next != nil && t.Next.Position.Line != t.Position.Line {
+			dashes = 0
+		}
+	}
+	return 0
+}
+
+// reportSyntax leaves out the library's excerpt of the file, which may show secrets.
+func reportSyntax(err error, text string, found *problems) {
+	var syntax yaml.Error
+	if !errors.As(err, &syntax) || syntax.GetToken() == nil {
+		found.addf(place{}, "not valid YAML or JSON: %v", err)
+		return
+	}
+	at := place{line: syntax.GetToken().Position.Line}
+	lines := strings.Split(text, "\n")
+	source := lines[min(max(at.line, 1), len(lines))-1]
+
+	remedy := "check the indentation, and quote text that holds punctuation"
+	switch {
+	case strings.HasPrefix(strings.TrimLeft(source, " "), "\t"):
+		remedy = "indent with spaces, not tabs"
+	case bareVariableInBrackets.MatchString(source):
+		remedy = `inside [ ] or { }, write "${NAME}" in quotes`
+	}
+	found.addf(at, "not valid YAML or JSON: %s; %s", printable(syntax.GetMessage()), remedy)
+}
