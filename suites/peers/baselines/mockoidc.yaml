@@ -1,0 +1,3 @@
+# Findings in mockoidc, each confirmed against the standard and the wire.
+format: 1
+known: []
