@@ -1,0 +1,187 @@
+package rpclient
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/opvet/opvet/rpclient/internal/page"
+	"github.com/opvet/opvet/rpclient/internal/walk"
+)
+
+const (
+	// agentMaxRedirects is Chromium's own limit, less one so that ours is met first.
+	agentMaxRedirects   = 19
+	agentMaxNavigations = 100
+)
+
+// ErrRedirectLoop reports a visit that was sent on and on.
+var ErrRedirectLoop = errors.New("the provider redirects without end")
+
+// journey is the part of a visit that is the same for both agents: which
+// addresses are the client's, what goes on the wire, and what is recorded.
+type journey struct {
+	visit     Visit
+	start     *url.URL
+	transport *Transport
+	walker    *walk.Walker
+
+	mu      sync.Mutex
+	landing Landing
+	// hosts are those that the user has been sent to. Only their frames are fetched.
+	hosts                  []string
+	navigations, redirects int
+	// typing says that the last page was typed on and not yet handed in.
+	typing bool
+}
+
+func newJourney(visit Visit, transport *Transport, login Login, codes *walk.Codes) (*journey, error) {
+	start, err := url.Parse(visit.URL)
+	if err != nil || !isWebAddress(start) {
+		return nil, errors.New("the address to visit is not an http or https URL")
+	}
+	intent := walk.Intent{
+		User: (*walk.User)(visit.User), Deny: visit.Deny, UserCode: visit.UserCode, Until: page.Kind(visit.Until),
+		Selectors: page.Selectors(login.Selectors), Script: walkSteps(visit.Script), Steps: walkSteps(login.Steps),
+	}
+	prompts := strings.Join(append(start.Query()["prompt"], visit.Form["prompt"]...), " ")
+	if slices.Contains(strings.Fields(prompts), "none") {
+		intent.User = nil
+	}
+	j := &journey{visit: visit, start: start, transport: transport, walker: walk.New(intent, codes)}
+	j.hosts = []string{canonicalHost(start)}
+	return j, intent.Check()
+}
+
+func walkSteps(steps []Step) []walk.Step {
+	var converted []walk.Step
+	for _, step := range steps {
+		converted = append(converted, walk.Step(step))
+	}
+	return converted
+}
+
+// navigate sends one request of the main window.
+func (j *journey) navigate(request *http.Request) (*Exchange, error) {
+	j.mu.Lock()
+	j.navigations++
+	endless := j.navigations > agentMaxNavigations || j.redirects > agentMaxRedirects
+	j.hosts = append(j.hosts, canonicalHost(request.URL))
+	j.mu.Unlock()
+	if endless {
+		return nil, &NetworkError{Method: request.Method, URL: request.URL, Err: ErrRedirectLoop}
+	}
+	exchange, err := j.fetch(request)
+	if err != nil {
+		return nil, err
+	}
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if j.redirects++; !isRedirection(exchange) {
+		j.redirects = 0
+	}
+	return exchange, nil
+}
+
+// fetch sends one request of any frame, and lists it.
+func (j *journey) fetch(request *http.Request) (*Exchange, error) {
+	exchange, err := j.transport.send(request, Navigation)
+	if exchange != nil {
+		j.mu.Lock()
+		defer j.mu.Unlock()
+		j.landing.Exchanges = append(j.landing.Exchanges, exchange)
+	}
+	return exchange, err
+}
+
+// arrive ends the visit at the client.
+func (j *journey) arrive(ctx context.Context, method string, address *url.URL, body []byte) {
+	callback := &Callback{URL: address, Method: method}
+	if method == http.MethodPost {
+		callback.Form, _ = url.ParseQuery(string(body)) // the exchange keeps what does not parse
+	}
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if j.landing.Callback == nil {
+		j.landing.Callback = callback
+		j.list(ctx, &Exchange{Kind: Intercepted, Method: method, URL: address.String(), RequestBody: body})
+	}
+}
+
+// withholdsFrame reports whether a frame gets an empty page instead of being
+// fetched, and notes it if it is watched.
+func (j *journey) withholdsFrame(ctx context.Context, address *url.URL) bool {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if isAmong(j.visit.Watch, address) {
+		j.landing.Frames = append(j.landing.Frames, address)
+		j.list(ctx, &Exchange{Kind: Intercepted, Method: http.MethodGet, URL: address.String(), Note: "loaded in a frame"})
+		return true
+	}
+	return j.isClient(address) || !slices.Contains(j.hosts, canonicalHost(address))
+}
+
+func (j *journey) list(ctx context.Context, exchange *Exchange) {
+	j.landing.Exchanges = append(j.landing.Exchanges, exchange)
+	record(ctx, exchange)
+}
+
+// isClient reports whether address must never be fetched.
+func (j *journey) isClient(address *url.URL) bool {
+	host := strings.TrimSuffix(strings.ToLower(address.Hostname()), ".")
+	return !isWebAddress(address) || strings.HasSuffix("."+host, ".invalid") ||
+		isAmong(j.visit.StopAt, address) || isAmong(j.visit.Watch, address)
+}
+
+// shownPage is a page as an agent saw it.
+type shownPage struct {
+	document *page.Document
+	exchange *Exchange
+	html     string
+}
+
+// move lists the page, and returns what to do on it.
+func (j *journey) move(ctx context.Context, shown shownPage, decision walk.Decision) (walk.Move, error) {
+	move, err := j.walker.Commit(ctx, shown.document, decision)
+	j.meet(shown, decision, move.Note)
+	j.typing = !move.Sends()
+	return move, err
+}
+
+// stop lists the page on which the visit ends.
+func (j *journey) stop(shown shownPage, decision walk.Decision) {
+	j.meet(shown, decision, "stopped: "+decision.Stop)
+}
+
+func (j *journey) meet(shown shownPage, decision walk.Decision, note string) {
+	document, exchange := shown.document, shown.exchange
+	met := Page{
+		Kind: PageKind(decision.Kind), URL: document.URL.String(), Status: exchange.Status, Header: exchange.Header,
+		Title: document.Title(), Text: document.Text(), Alert: document.Alert(), HTML: shown.html,
+	}
+	if decision.Username != nil {
+		met.Username = page.Attr(decision.Username, "value")
+	}
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if !j.typing {
+		j.landing.Pages = append(j.landing.Pages, met)
+	}
+	if exchange.Note != "" {
+		exchange.Note += "; "
+	}
+	exchange.Note += fmt.Sprintf("%s page: %s", decision.Kind, note)
+}
+
+// result returns what has been met so far.
+func (j *journey) result() *Landing {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	landing := j.landing
+	return &landing
+}

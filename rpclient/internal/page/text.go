@@ -1,0 +1,126 @@
+package page
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/net/html"
+)
+
+var inlineTags = []string{"a", "b", "i", "u", "em", "strong", "span", "code", "small", "mark", "slot"}
+
+// Text returns the visible text, with white space collapsed.
+func (d *Document) Text() string { return d.textOf(d.Root) }
+
+// Title returns the document's title.
+func (d *Document) Title() string {
+	if nodes := d.Find("head title"); len(nodes) > 0 {
+		return collapse(Source(nodes[0]))
+	}
+	return ""
+}
+
+const alertSelector = `[role=alert], [aria-live=assertive], .alert, [class*=error], [id*=error], ` +
+	`[class*=danger], .invalid-feedback, .red, [style*="color:red"], [style*="color: red"]`
+
+// Alert returns the visible text that is marked as an error.
+func (d *Document) Alert() string {
+	var alerts []string
+	for _, node := range d.Find(alertSelector) {
+		if !d.Shown(node) || holdsControl(node) {
+			continue
+		}
+		text := d.textOf(node)
+		if !strings.Contains(strings.Join(alerts, " "), text) {
+			alerts = append(alerts, text)
+		}
+	}
+	return strings.Join(alerts, " ")
+}
+
+// holdsControl tells a field or button in an error's colours from a message.
+func holdsControl(node *html.Node) bool {
+	if isButton(node) || node.Data == "a" {
+		return true
+	}
+	for inner := range node.Descendants() {
+		if isField(inner) {
+			return true
+		}
+	}
+	return false
+}
+
+// longestRefresh tells a page that moves on from one that merely expires.
+const longestRefresh = 10
+
+var refreshValue = regexp.MustCompile(`(?i)^\s*(\d+)[\d.]*\s*[;,]\s*(?:url\s*=\s*)?['"]?([^'"]+)`)
+
+// Refresh returns where the page soon goes by itself, by a meta element or by
+// the value of its Refresh header, or "".
+func (d *Document) Refresh(header string) string {
+	for _, node := range d.Find("meta[http-equiv]") {
+		if strings.EqualFold(Attr(node, "http-equiv"), "refresh") && Enclosing(node, "noscript") == nil {
+			header = Attr(node, "content")
+		}
+	}
+	match := refreshValue.FindStringSubmatch(header)
+	if match == nil {
+		return ""
+	}
+	if delay, err := strconv.Atoi(match[1]); err != nil || delay > longestRefresh {
+		return ""
+	}
+	return match[2]
+}
+
+// headline returns the visible headings, or the title of a page without any.
+func (d *Document) headline() string {
+	var headings []string
+	for _, node := range d.Find("h1, h2, h3, legend, [role=heading]") {
+		if d.Shown(node) {
+			headings = append(headings, d.textOf(node))
+		}
+	}
+	if len(headings) == 0 {
+		return d.Title()
+	}
+	return strings.Join(headings, " ")
+}
+
+func (d *Document) textOf(node *html.Node) string {
+	var text strings.Builder
+	d.writeText(&text, node)
+	return collapse(text.String())
+}
+
+func (d *Document) writeText(text *strings.Builder, node *html.Node) {
+	if node.Type == html.TextNode {
+		text.WriteString(node.Data)
+	}
+	if d.hides(node) || node.Type == html.ElementNode && node.Data == "textarea" {
+		return
+	}
+	if node.Type == html.ElementNode && !slices.Contains(inlineTags, node.Data) {
+		text.WriteByte(' ')
+		defer text.WriteByte(' ')
+	}
+	for child := range node.ChildNodes() {
+		d.writeText(text, child)
+	}
+}
+
+// Source returns all the text inside node, shown or not.
+func Source(node *html.Node) string {
+	var text strings.Builder
+	for inner := range node.Descendants() {
+		if inner.Type == html.TextNode {
+			text.WriteString(inner.Data)
+		}
+	}
+	return text.String()
+}
+
+func collapse(text string) string { return strings.Join(strings.Fields(text), " ") }
