@@ -99,6 +99,12 @@ func TestTextStaysAsWritten(t *testing.T) {
 	}
 }
 
+func TestTabsAroundAValueAreSpace(t *testing.T) {
+	var got settings
+	mustDecode(t, "secret:\ta\t# note\tmore\nissuer: b\t\nmodes: [query,\tfragment]\n", &got)
+	wantEqual(t, got, settings{Secret: "a", Issuer: "b", Modes: []string{"query", "fragment"}})
+}
+
 func TestOpenJSON(t *testing.T) {
 	t.Setenv("LEVEL", "3")
 	var got settings

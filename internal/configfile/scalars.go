@@ -67,13 +67,21 @@ func (d *decoder) store(text string, n *node, v reflect.Value, at place, choices
 	if reader, ok := v.Addr().Interface().(encoding.TextUnmarshaler); ok {
 		v.SetZero() // UnmarshalText may reuse memory that the defaults share.
 		if err := reader.UnmarshalText([]byte(text)); err != nil {
-			d.failf(at, "%v", err)
+			d.failf(at, "%s", asWritten(err, text, n))
 		}
 		return
 	}
 	if !convert(text, v) {
 		d.mismatch(n, at, expectation(v))
 	}
+}
+
+// asWritten puts a variable's name back in place of its value, which may be a secret.
+func asWritten(err error, text string, n *node) string {
+	if text == "" {
+		return err.Error()
+	}
+	return strings.ReplaceAll(err.Error(), text, shorten(n.text))
 }
 
 func convert(text string, v reflect.Value) bool {

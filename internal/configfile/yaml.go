@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/goccy/go-yaml/ast"
 	"github.com/goccy/go-yaml/token"
@@ -62,11 +63,19 @@ func (c *yamlConverter) convert(source ast.Node) (*node, error) {
 		}
 		return &node{kind: null, line: c.line, text: first.Value, bare: true}, nil
 	case ast.ScalarNode:
-		quoted := first.Type == token.SingleQuoteType || first.Type == token.DoubleQuoteType
-		return &node{kind: scalar, line: c.line, text: first.Value, bare: !quoted}, nil
+		return c.scalar(first), nil
 	default:
 		return nil, fmt.Errorf("a YAML %s cannot stand here; %s", source.Type().YAMLName(), quoteIt)
 	}
+}
+
+func (c *yamlConverter) scalar(source *token.Token) *node {
+	bare := source.Type != token.SingleQuoteType && source.Type != token.DoubleQuoteType
+	// The lexer drops such a tab, which would change a password unseen.
+	if bare && strings.Contains(strings.TrimSpace(source.Origin), "\t") {
+		c.problems.addf(place{line: c.line}, "an unquoted value holds a tab; put it in quotes, or use a space")
+	}
+	return &node{kind: scalar, line: c.line, text: source.Value, bare: bare}
 }
 
 func (c *yamlConverter) sequence(source *ast.SequenceNode) (*node, error) {

@@ -9,7 +9,6 @@ import (
 	"github.com/goccy/go-yaml/ast"
 	"github.com/goccy/go-yaml/lexer"
 	"github.com/goccy/go-yaml/parser"
-	"github.com/goccy/go-yaml/token"
 )
 
 var bareVariableInBrackets = regexp.MustCompile(`[\[{,][^"']*\$\{`)
@@ -17,8 +16,8 @@ var bareVariableInBrackets = regexp.MustCompile(`[\[{,][^"']*\$\{`)
 // yamlDocument parses the one document in text. Its body is nil if the file is empty.
 func yamlDocument(text string, found *problems) (body ast.Node, ok bool) {
 	tokens := lexer.Tokenize(text)
-	if line := tooDeepAt(tokens); line > 0 {
-		found.addf(place{line: line}, "%v", errTooDeep)
+	if line, err := checkShape(tokens); err != nil {
+		found.addf(place{line: line}, "%v", err)
 		return nil, false
 	}
 	file, err := parser.Parse(tokens, 0, parser.AllowDuplicateMapKey())
@@ -37,30 +36,6 @@ func yamlDocument(text string, found *problems) (body ast.Node, ok bool) {
 		body = document.Body
 	}
 	return body, true
-}
-
-// tooDeepAt finds excessive nesting before the parser, whose cost grows with
-// the square of the depth, meets it. It returns the line, or 0.
-func tooDeepAt(tokens token.Tokens) int {
-	brackets, dashes := 0, 0
-	for _, t := range tokens {
-		switch t.Type {
-		case token.SequenceStartType, token.MappingStartType:
-			brackets++
-		case token.SequenceEndType, token.MappingEndType:
-			brackets = max(brackets-1, 0)
-		case token.SequenceEntryType, token.MappingKeyType:
-			dashes++
-		default:
-		}
-		if brackets > maxDepth || dashes > maxDepth {
-			return t.Position.Line
-		}
-		if t.Next != nil && t.Next.Position.Line != t.Position.Line {
-			dashes = 0
-		}
-	}
-	return 0
 }
 
 // reportSyntax leaves out the library's excerpt of the file, which may show secrets.
