@@ -10,9 +10,13 @@ type Baseline struct {
 type BaselineEntry struct {
 	ID     string `yaml:"id"`
 	Reason string `yaml:"reason"`
-	// Outcome is Error to accept as well that the check cannot be judged, as
-	// when another defect of the provider blocks its set-up. It may be empty.
-	Outcome Outcome `yaml:"outcome"`
+	// Outcome is the worst that is accepted: Warn, Fail (the default), or Error
+	// where another defect of the provider blocks the check's set-up.
+	Outcome Outcome `yaml:"outcome" choices:"warn,fail,error"`
+}
+
+func (e BaselineEntry) accepts(outcome Outcome) bool {
+	return outcome == Warn || outcome == Fail && e.Outcome != Warn || outcome == Error && e.Outcome == Error
 }
 
 // Accept applies a profile's documented deviations, given as reasons by check
@@ -45,7 +49,7 @@ func (r *Run) ApplyBaseline(b *Baseline, catalogue []string) {
 		case result == nil: // it belongs to another shard
 		case result.Outcome == Pass:
 			r.Stale = append(r.Stale, StaleEntry{entry.ID, "The check now passes. Remove it from the baseline."})
-		case result.Outcome.isBroken(), result.Outcome == Error && entry.Outcome == Error:
+		case entry.accepts(result.Outcome):
 			result.accept(FromBaseline, entry.Reason)
 		}
 	}

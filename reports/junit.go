@@ -16,13 +16,13 @@ import (
 func (r *Run) writeJUnit(w io.Writer) error {
 	document := junit.New("opvet", r.StartedAt, r.DurationMS)
 	for _, result := range r.Results {
-		document.Add(result.area(), r.junitCase(result))
+		document.Add(area(result.ID), r.junitCase(result))
 	}
 	for _, stale := range r.Stale {
 		problem := &junit.Problem{Message: stale.Reason, Type: "stale-baseline"}
 		document.Add("baseline", junit.Case{Name: "baseline entry " + stale.ID, Failure: problem})
 	}
-	if t := r.tally(); r.Stopped != nil || t.ran == 0 || t.skips[NotReached] > 0 {
+	if r.cutShort() || r.tally().ran == 0 {
 		stop := cmp.Or(r.Stopped, &Stop{Reason: r.explanation()})
 		problem := &junit.Problem{Message: stop.Reason, Type: "incomplete", Text: stop.Reason + "\n" + stop.Remedy}
 		document.Add("run", junit.Case{Name: "run is complete", Error: problem})

@@ -31,7 +31,7 @@ type Progress struct {
 
 // NewProgress starts a display that expects total results.
 func NewProgress(w io.Writer, total int) *Progress {
-	return &Progress{w: w, columns: terminalWidth(w), total: total, tally: new(Run).tally()}
+	return &Progress{w: w, columns: terminalWidth(w), total: total, tally: newTally()}
 }
 
 func terminalWidth(w io.Writer) int {

@@ -27,7 +27,7 @@ func (r *Run) ExitStatus() int {
 func (r *Run) verdict() Verdict {
 	t := r.tally()
 	switch {
-	case r.Stopped != nil || t.skips[NotReached] > 0:
+	case r.cutShort():
 		return Incomplete
 	case r.fails(t):
 		return Failed
@@ -38,6 +38,10 @@ func (r *Run) verdict() Verdict {
 	default:
 		return Passed
 	}
+}
+
+func (r *Run) cutShort() bool {
+	return r.Stopped != nil || r.tally().skips[NotReached] > 0
 }
 
 func (r *Run) fails(t tally) bool {
@@ -54,8 +58,12 @@ type tally struct {
 	ran      int
 }
 
+func newTally() tally {
+	return tally{outcomes: map[Outcome]int{}, skips: map[SkipCause]int{}}
+}
+
 func (r *Run) tally() tally {
-	t := tally{outcomes: map[Outcome]int{}, skips: map[SkipCause]int{}}
+	t := newTally()
 	for _, result := range r.Results {
 		t.add(result)
 	}
@@ -101,11 +109,15 @@ func (r *Run) findings() []Result {
 			found = append(found, result)
 		}
 	}
+	sortBySeriousness(found)
+	return found
+}
+
+func sortBySeriousness(results []Result) {
 	order := bySeriousness()
-	slices.SortStableFunc(found, func(a, b Result) int {
+	slices.SortStableFunc(results, func(a, b Result) int {
 		return slices.Index(order, a.Outcome) - slices.Index(order, b.Outcome)
 	})
-	return found
 }
 
 // underlying is the outcome before any baseline or profile accepted it.

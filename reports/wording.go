@@ -42,6 +42,15 @@ func (o Outcome) counted(n int) string {
 	}
 }
 
+// label names the outcome of one check.
+func (o Outcome) label() string {
+	word := o.counted(1)
+	if word == "" {
+		return "Absent"
+	}
+	return strings.ToUpper(word[:1]) + word[1:]
+}
+
 func choose(n int, one, many string) string {
 	if n == 1 {
 		return one
@@ -108,9 +117,9 @@ func (a Accepted) sentence() string {
 }
 
 // area is the first part of a check's ID, such as "pkce".
-func (r Result) area() string {
-	area, _, _ := strings.Cut(r.ID, ".")
-	return area
+func area(id string) string {
+	first, _, _ := strings.Cut(id, ".")
+	return first
 }
 
 // rerun is the shell command that repeats one check.

@@ -63,11 +63,8 @@ func (x index) find(text string, found func(start, end int, s *secret)) {
 // echoes finds the known secrets in text.
 func (m *Masker) echoes(place Place, text string) []span {
 	var spans []span
-	quotes, counted := 0, 0
 	m.known.find(text, func(start, end int, s *secret) {
-		quotes, counted = quotes+strings.Count(text[counted:start], `"`), start
-		at := surroundings{before: text[:start], after: text[end:], quoted: quotes%2 == 1}
-		if s.isMeant(place, at) {
+		if s.isMeant(place, surroundings{text[:start], text[end:]}) {
 			spans = append(spans, span{start: start, end: end, value: s.value})
 		}
 	})
@@ -81,41 +78,57 @@ func (s *secret) isMeant(place Place, at surroundings) bool {
 		return false
 	case !s.ours:
 		return true
-	case place == Label || at.isName():
+	case place == Label:
 		return false
-	case place == Prose:
-		return at.quoted || at.isValue()
 	default:
-		return true
+		return at.isValue() || place == Prose && at.isQuoted() && !at.isName()
 	}
 }
 
 type surroundings struct {
 	before, after string
-	quoted        bool
 }
 
 func (at surroundings) insideWord() bool {
 	return at.before != "" && isNameByte(at.before[len(at.before)-1]) || at.after != "" && isNameByte(at.after[0])
 }
 
-// isName reports whether the word names a field, a path or a grant type.
-func (at surroundings) isName() bool {
-	after := strings.TrimPrefix(at.after, `\`)
-	if strings.HasPrefix(after, "=") || strings.HasPrefix(after, `":`) || strings.HasSuffix(at.before, "/") {
-		return true
-	}
-	before := strings.TrimRight(at.before, `"'\`)
-	return slices.ContainsFunc([]string{"type=", "name=", " id=", "for=", "class=", "autocomplete=", "<", "#"},
-		func(lead string) bool { return strings.HasSuffix(before, lead) })
-}
-
+// isValue reports whether the word is the whole text, or is given to a field
+// that is not one of those that name things, such as type and grant_type.
 func (at surroundings) isValue() bool {
 	if at.before == "" {
 		return at.after == ""
 	}
-	last := at.before[len(at.before)-1:]
-	return last == "=" || last == ":" || strings.Contains("'`", last) && strings.HasPrefix(at.after, last)
+	lead := strings.TrimRight(at.before, `"' `)
+	gap := at.before[len(lead):]
+	if !strings.HasSuffix(lead, "=") && !strings.HasSuffix(lead, ":") || strings.HasPrefix(at.after, "=") {
+		return false
+	}
+	name := lastWord(strings.TrimRight(lead[:len(lead)-1], `"' `))
+	if gap != "" && !at.isQuoted() {
+		// As in "Error: password is wrong", unless the name says otherwise.
+		return sensitivityOf(name) != public
+	}
+	naming := []string{"name", "id", "for", "class", "autocomplete", "placeholder", "field", "method", "prompt"}
+	return !strings.HasSuffix(name, "type") && !slices.Contains(naming, name)
+}
+
+// isName recognizes a quoted word in JSON, markup or a selector that a sentence cites.
+func (at surroundings) isName() bool {
+	return strings.HasPrefix(at.after[1:], ":") || strings.HasSuffix(at.before[:len(at.before)-1], "=")
+}
+
+// isQuoted reports whether quotation marks hold the word and nothing else.
+func (at surroundings) isQuoted() bool {
+	return at.before != "" && at.after != "" && at.before[len(at.before)-1] == at.after[0] && strings.Contains("\"'`", at.after[:1])
+}
+
+func lastWord(text string) string {
+	start := len(text)
+	for start > 0 && isNameByte(text[start-1]) {
+		start--
+	}
+	return strings.ToLower(text[start:])
 }
 
 func isNameByte(b byte) bool {

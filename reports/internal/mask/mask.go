@@ -22,10 +22,12 @@ type Place int
 
 // The places. Header chooses among the unexported ones.
 const (
-	// Wire is a URL, header or body. Every appearance of a secret is hidden.
+	// Wire is a URL, header or body. A secret that is also one of our words is
+	// hidden only where it is a value: hiding it in "Forgot your password?" would
+	// give it away.
 	Wire Place = iota
-	// Prose is a sentence of ours that may quote the wire. A secret that is also
-	// one of our words is hidden only where it is quoted or is a value.
+	// Prose is a sentence of ours that may quote the wire. Such a secret is also
+	// hidden where it stands alone in quotation marks.
 	Prose
 	// Label is fixed wording or a name. One of our words is never hidden in it.
 	Label
