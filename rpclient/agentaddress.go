@@ -14,6 +14,21 @@ func isWebAddress(address *url.URL) bool {
 	return (address.Scheme == "http" || address.Scheme == "https") && address.Host != ""
 }
 
+func parseWebAddress(text string) (*url.URL, error) {
+	address, err := url.Parse(text)
+	if err != nil || !isWebAddress(address) {
+		beforeQuery, _, _ := strings.Cut(text, "?")
+		return nil, fmt.Errorf("%.100q is not an http or https URL", beforeQuery)
+	}
+	return address, nil
+}
+
+func withoutFragment(address *url.URL) *url.URL {
+	bare := *address
+	bare.Fragment, bare.RawFragment = "", ""
+	return &bare
+}
+
 // canonicalHost returns host and port as a browser writes them.
 func canonicalHost(address *url.URL) string {
 	usualPort := map[string]string{"http": ":80", "https": ":443"}[address.Scheme]

@@ -41,9 +41,9 @@ type journey struct {
 }
 
 func newJourney(visit Visit, transport *Transport, login Login, codes *walk.Codes) (*journey, error) {
-	start, err := url.Parse(visit.URL)
-	if err != nil || !isWebAddress(start) {
-		return nil, errors.New("the address to visit is not an http or https URL")
+	start, err := parseWebAddress(visit.URL)
+	if err != nil {
+		return nil, fmt.Errorf("the address to visit: %w", err)
 	}
 	intent := walk.Intent{
 		User: (*walk.User)(visit.User), Deny: visit.Deny, UserCode: visit.UserCode, Until: page.Kind(visit.Until),
@@ -113,17 +113,31 @@ func (j *journey) arrive(ctx context.Context, method string, address *url.URL, b
 	}
 }
 
+// receive ends an embedded visit with the frame's message.
+func (j *journey) receive(message *Message) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	j.landing.Message = message
+}
+
+// isProvider reports whether the user has been sent to address's host.
+func (j *journey) isProvider(address *url.URL) bool {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	return slices.Contains(j.hosts, canonicalHost(address))
+}
+
 // withholdsFrame reports whether a frame gets an empty page instead of being
 // fetched, and notes it if it is watched.
 func (j *journey) withholdsFrame(ctx context.Context, address *url.URL) bool {
-	j.mu.Lock()
-	defer j.mu.Unlock()
 	if isAmong(j.visit.Watch, address) {
+		j.mu.Lock()
+		defer j.mu.Unlock()
 		j.landing.Frames = append(j.landing.Frames, address)
 		j.list(ctx, &Exchange{Kind: Intercepted, Method: http.MethodGet, URL: address.String(), Note: "loaded in a frame"})
 		return true
 	}
-	return j.isClient(address) || !slices.Contains(j.hosts, canonicalHost(address))
+	return j.isClient(address) || !j.isProvider(address)
 }
 
 func (j *journey) list(ctx context.Context, exchange *Exchange) {

@@ -2,11 +2,9 @@ package rpclient
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"net/http"
 	"net/http/cookiejar"
-	"net/url"
 
 	"golang.org/x/net/publicsuffix"
 
@@ -56,9 +54,9 @@ func (a *httpAgent) Visit(ctx context.Context, visit Visit) (*Landing, error) {
 }
 
 func (a *httpAgent) Cookies(_ context.Context, address string) ([]*http.Cookie, error) {
-	parsed, err := url.Parse(address)
-	if err != nil || !isWebAddress(parsed) {
-		return nil, errors.New("cookies belong to an http or https URL")
+	parsed, err := parseWebAddress(address)
+	if err != nil {
+		return nil, err
 	}
 	return a.jar.Cookies(parsed), nil
 }

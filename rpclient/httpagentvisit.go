@@ -116,8 +116,7 @@ func (v httpVisit) loadFrames(ctx context.Context, document *page.Document, dept
 
 // load sends a request with the headers and cookies that a browser would add.
 func (v httpVisit) load(ctx context.Context, next *scriptless.Request, referrer *url.URL, send func(*http.Request) (*Exchange, error)) (*Exchange, error) {
-	address := *next.URL
-	address.Fragment, address.RawFragment = "", ""
+	address := withoutFragment(next.URL)
 	request, err := http.NewRequestWithContext(ctx, httpAgentMethod(next), address.String(), strings.NewReader(next.Form.Encode()))
 	if err != nil {
 		return nil, err
@@ -131,19 +130,19 @@ func (v httpVisit) load(ctx context.Context, next *scriptless.Request, referrer 
 	if referrer != nil {
 		origin := referrer.Scheme + "://" + canonicalHost(referrer)
 		request.Header.Set("Referer", origin+"/")
-		if canonicalHost(referrer) == canonicalHost(&address) {
+		if canonicalHost(referrer) == canonicalHost(address) {
 			request.Header.Set("Referer", origin+referrer.RequestURI())
 		}
 		if next.Form != nil {
 			request.Header.Set("Origin", origin)
 		}
 	}
-	for _, cookie := range v.jar.Cookies(&address) {
+	for _, cookie := range v.jar.Cookies(address) {
 		request.AddCookie(cookie)
 	}
 	exchange, err := send(request)
 	if err == nil {
-		v.jar.SetCookies(&address, (&http.Response{Header: exchange.Header}).Cookies())
+		v.jar.SetCookies(address, (&http.Response{Header: exchange.Header}).Cookies())
 	}
 	return exchange, err
 }

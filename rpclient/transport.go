@@ -20,10 +20,14 @@ import (
 const (
 	defaultTimeout   = 10 * time.Second
 	maxResponseBytes = 4 << 20
+	maxAssetBytes    = 32 << 20 // a login page's script can be far larger than any protocol message
 	maxHeaderBytes   = 256 << 10
 	maxRateRetries   = 3
 	maxRetryAfter    = time.Minute
 )
+
+// pageAsset is a script, style or image of a page. It is not recorded.
+const pageAsset ExchangeKind = "asset"
 
 // ErrRateLimited reports that the provider answered 429. That says nothing
 // about conformance, so it is an error and not a reply.
@@ -105,7 +109,7 @@ func (t *Transport) RoundTrip(request *http.Request) (*http.Response, error) {
 }
 
 // send waits out a 429, and then repeats the request only if it is a direct
-// GET. Any other may carry something that works once: a code, a refresh token,
+// GET or an asset. Any other may carry something that works once: a code, a refresh token,
 // an assertion, a password, a step of a login.
 func (t *Transport) send(request *http.Request, kind ExchangeKind) (*Exchange, error) {
 	ctx := request.Context()
@@ -121,7 +125,7 @@ func (t *Transport) send(request *http.Request, kind ExchangeKind) (*Exchange, e
 		if err := t.backOff(ctx, exchange.Header); err != nil {
 			return exchange, err
 		}
-		if kind != Direct || request.Method != http.MethodGet || attempt == maxRateRetries {
+		if kind == Navigation || request.Method != http.MethodGet || attempt == maxRateRetries {
 			return exchange, ErrRateLimited
 		}
 	}
@@ -159,7 +163,9 @@ func (t *Transport) sendOnce(original *http.Request, body []byte, kind ExchangeK
 		exchange.Note = err.Error()
 		err = &NetworkError{Method: request.Method, URL: request.URL, Err: err}
 	}
-	record(ctx, exchange)
+	if kind != pageAsset {
+		record(ctx, exchange)
+	}
 	return exchange, err
 }
 
@@ -170,10 +176,14 @@ func (t *Transport) receive(request *http.Request, exchange *Exchange) error {
 	}
 	defer response.Body.Close()
 	exchange.Status, exchange.Header = response.StatusCode, response.Header
-	exchange.Body, err = io.ReadAll(io.LimitReader(response.Body, maxResponseBytes+1))
-	if len(exchange.Body) > maxResponseBytes {
+	limit := maxResponseBytes
+	if exchange.Kind == pageAsset {
+		limit = maxAssetBytes
+	}
+	exchange.Body, err = io.ReadAll(io.LimitReader(response.Body, int64(limit)+1))
+	if len(exchange.Body) > limit {
 		exchange.Body = nil
-		return fmt.Errorf("the answer is larger than %d MiB", maxResponseBytes>>20)
+		return fmt.Errorf("the answer is larger than %d MiB", limit>>20)
 	}
 	return err
 }

@@ -1,0 +1,153 @@
+package rpclient
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"net"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/opvet/opvet/rpclient/internal/chrome"
+	"github.com/opvet/opvet/rpclient/internal/scriptless"
+)
+
+var errNotLoopback = errors.New("this browser may reach loopback addresses only")
+
+// Serve implements chrome.Host.
+func (v *browserVisit) Serve(request *chrome.Request) *chrome.Response {
+	if v.ctx.Err() != nil {
+		return nil
+	}
+	embedded := v.visit.Embed != nil
+	var response *chrome.Response
+	var err error
+	switch {
+	case request.Purpose == chrome.ForWindow && embedded && v.isEmbedding(request.URL):
+		response, err = v.serveEmbedding()
+	case request.Purpose == chrome.ForWindow, request.Purpose == chrome.ForFrame && embedded && !isAmong(v.visit.Watch, request.URL):
+		response, err = v.serveWindow(request)
+	case request.Purpose == chrome.ForFrame:
+		response = v.serveFrame(request)
+	default:
+		response = v.serveAsset(request)
+	}
+	if err != nil {
+		v.end(err)
+	}
+	return response
+}
+
+// isEmbedding tells the embedding page from a frame that breaks out of it.
+func (v *browserVisit) isEmbedding(address *url.URL) bool {
+	parent, _ := v.embeddingAddress()
+	return address.String() == parent
+}
+
+// Leave implements chrome.Host.
+func (v *browserVisit) Leave(method string, address *url.URL) {
+	v.arrive(v.ctx, method, address, nil)
+	v.end(errVisitOver)
+}
+
+// Fail implements chrome.Host.
+func (v *browserVisit) Fail(cause error) { v.end(cause) }
+
+func (v *browserVisit) serveEmbedding() (*chrome.Response, error) {
+	body, err := chrome.EmbeddingPage(v.start.String(), v.visit.Embed.Post)
+	return &chrome.Response{Status: http.StatusOK, Header: http.Header{"Content-Type": {"text/html; charset=utf-8"}}, Body: body}, err
+}
+
+func (v *browserVisit) serveWindow(request *chrome.Request) (*chrome.Response, error) {
+	v.wire.Lock()
+	form, fromPage := v.form, v.current != nil
+	v.form = nil
+	v.wire.Unlock()
+	if form != nil {
+		request.Method, request.Body = http.MethodPost, []byte(form.Encode())
+		request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	}
+	if v.isClient(request.URL) {
+		return v.intercept(request.Method, request.URL, request.Body, nil), nil
+	}
+	exchange, err := v.relay(v.ctx, request, v.navigate)
+	if err != nil {
+		return nil, err
+	}
+	if !isRedirection(exchange) {
+		v.wire.Lock()
+		defer v.wire.Unlock()
+		v.current, v.missing = exchange, nil
+		return browserPage(exchange), nil
+	}
+	target, err := redirectionTarget(request.URL, exchange)
+	if err != nil {
+		return nil, err
+	}
+	if !repeatsRequest(exchange) {
+		request.Method, request.Body, form = http.MethodGet, nil, nil
+	}
+	// After a page the browser follows the redirect itself, because that page's
+	// Content-Security-Policy may forbid it.
+	if v.isClient(target) && (!fromPage || !isWebAddress(target)) {
+		return v.intercept(request.Method, target, request.Body, exchange.Header["Set-Cookie"]), nil
+	}
+	v.wire.Lock()
+	defer v.wire.Unlock()
+	v.form = form
+	return &chrome.Response{Status: exchange.Status, Header: exchange.Header}, nil
+}
+
+// intercept answers with 204, which spares the browser the drawing of a page.
+func (v *browserVisit) intercept(method string, address *url.URL, body []byte, cookies []string) *chrome.Response {
+	v.arrive(v.ctx, method, address, body)
+	return &chrome.Response{
+		Status: http.StatusNoContent, Header: http.Header{"Set-Cookie": cookies},
+		Delivered: func() { v.end(errVisitOver) },
+	}
+}
+
+// browserPage makes the browser show as text whatever it would otherwise
+// download, ignore, or replace with an error page of its own.
+func browserPage(exchange *Exchange) *chrome.Response {
+	response := &chrome.Response{Status: http.StatusOK, Header: exchange.Header.Clone(), Body: exchange.Body}
+	response.Header.Del("Content-Disposition")
+	response.Header.Del("Content-Length")
+	if !scriptless.IsHTML(exchange.Header, exchange.Body) {
+		response.Header.Set("Content-Type", "text/plain; charset=utf-8")
+		response.Header.Set("X-Content-Type-Options", "nosniff")
+	}
+	return response
+}
+
+func (v *browserVisit) serveFrame(request *chrome.Request) *chrome.Response {
+	if v.withholdsFrame(v.ctx, request.URL) {
+		return &chrome.Response{Status: http.StatusOK, Header: http.Header{"Content-Type": {"text/html"}}}
+	}
+	exchange, err := v.relay(v.ctx, request, v.fetch)
+	if err != nil {
+		return nil // the page goes on without the frame, and the transcript has the cause
+	}
+	return &chrome.Response{Status: exchange.Status, Header: exchange.Header, Body: exchange.Body}
+}
+
+// relay sends the browser's request on.
+func (v *browserVisit) relay(ctx context.Context, request *chrome.Request, send func(*http.Request) (*Exchange, error)) (*Exchange, error) {
+	address := withoutFragment(request.URL)
+	if v.driver.loopbackOnly && !isLoopbackName(address.Hostname()) {
+		return nil, &NetworkError{Method: request.Method, URL: address, Err: errNotLoopback}
+	}
+	outgoing, err := http.NewRequestWithContext(ctx, request.Method, address.String(), bytes.NewReader(request.Body))
+	if err != nil {
+		return nil, err
+	}
+	outgoing.Header = request.Header
+	outgoing.Header.Del("Accept-Encoding") // the transport asks for what it can decode
+	outgoing.Header.Set("Accept-Language", agentLanguages)
+	return send(outgoing)
+}
+
+func isLoopbackName(host string) bool {
+	return strings.HasSuffix("."+host, ".localhost") || net.ParseIP(host).IsLoopback()
+}

@@ -1,0 +1,146 @@
+package chrome
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/url"
+	"time"
+
+	"github.com/go-rod/rod/lib/cdp"
+	"github.com/go-rod/rod/lib/proto"
+	"golang.org/x/net/html"
+
+	"github.com/opvet/opvet/rpclient/internal/page"
+)
+
+// errMoved reports that the document was replaced while it was being asked.
+var errMoved = errors.New("the page has moved on")
+
+// Snapshot is a page at one moment, with shadow trees in their hosts' places.
+type Snapshot struct {
+	Document *page.Document
+	HTML     string
+	// Serial tells one loaded document from the next.
+	Serial int
+
+	state  tabState
+	report probeReport
+	// places holds the number by which the probe knows each element.
+	places map[*html.Node]int
+}
+
+type probeReport struct {
+	URL, HTML                             string
+	Root                                  *probeNode
+	Version, Timers                       int
+	Ticking, InlineScripts, LoadedScripts bool
+}
+
+type probeNode struct {
+	Tag, Text  string
+	Attributes map[string]string
+	Hidden     bool
+	Children   []*probeNode
+}
+
+func (s *Snapshot) scripted() bool { return s.report.InlineScripts || s.report.LoadedScripts }
+
+// Look returns the page once it has loaded. Patience bounds how long the page's
+// own scripts may keep it from answering.
+func (t *Tab) Look(ctx context.Context, patience time.Duration) (*Snapshot, error) {
+	for {
+		before, err := t.awaitLoad(ctx, patience)
+		if err != nil {
+			return nil, err
+		}
+		snapshot := &Snapshot{Serial: before.serial, state: before, places: map[*html.Node]int{}}
+		err = t.ask(ctx, patience, "look", nil, &snapshot.report)
+		if after, _ := t.observe(); errors.Is(err, errMoved) || err == nil && (after.loading || after.serial != before.serial) {
+			continue
+		} else if err != nil {
+			return nil, err
+		}
+		address, err := url.Parse(snapshot.report.URL)
+		if err != nil {
+			return nil, fmt.Errorf("the page's address is not a URL: %w", errors.Unwrap(err))
+		}
+		snapshot.HTML = snapshot.report.HTML
+		snapshot.Document = &page.Document{URL: address, Root: &html.Node{Type: html.DocumentNode}, Rendered: true}
+		if snapshot.report.Root != nil {
+			snapshot.Document.Root.AppendChild(snapshot.build(snapshot.report.Root))
+		}
+		t.update(func(state *tabState) {
+			// A page with a fragment would not be loaded anew by a visit to the same address.
+			state.inert = state.serial == before.serial && !snapshot.scripted() && address.Fragment == ""
+		})
+		return snapshot, nil
+	}
+}
+
+func (t *Tab) awaitLoad(ctx context.Context, patience time.Duration) (tabState, error) {
+	loaded := func(state tabState) bool { return state.serial > 0 && !state.loading }
+	for {
+		before, _ := t.observe()
+		bounded, cancel := context.WithTimeoutCause(ctx, patience, errStuck(patience))
+		state, err := t.await(bounded, loaded)
+		cancel()
+		// A slow provider is not a stuck page: each request has its own time limit.
+		working := state.requests > 0 || state.traffic != before.traffic
+		if err == nil || ctx.Err() != nil || errors.Is(err, ErrGone) || !working {
+			return state, err
+		}
+	}
+}
+
+func errStuck(patience time.Duration) error {
+	return fmt.Errorf("the page has not responded for %s; one of its scripts may be stuck", patience)
+}
+
+func (s *Snapshot) build(described *probeNode) *html.Node {
+	if described.Tag == "" {
+		return &html.Node{Type: html.TextNode, Data: described.Text}
+	}
+	node := &html.Node{Type: html.ElementNode, Data: described.Tag}
+	s.places[node] = len(s.places)
+	for name, value := range described.Attributes {
+		node.Attr = append(node.Attr, html.Attribute{Key: name, Val: value})
+	}
+	if described.Hidden {
+		node.Attr = append(node.Attr, html.Attribute{Key: page.HiddenMark})
+	}
+	for _, child := range described.Children {
+		node.AppendChild(s.build(child))
+	}
+	return node
+}
+
+// ask calls a method of the probe, whose argument and result are JSON.
+func (t *Tab) ask(ctx context.Context, patience time.Duration, method string, argument, result any) error {
+	encoded, err := json.Marshal(argument)
+	if err != nil {
+		return err
+	}
+	bounded, cancel := context.WithTimeoutCause(ctx, patience, errStuck(patience))
+	defer cancel()
+	reply, err := proto.RuntimeEvaluate{
+		Expression:   fmt.Sprintf("window[Symbol.for('opvet')].%s(%s)", method, encoded),
+		AwaitPromise: true, ReturnByValue: true, UserGesture: method == "perform",
+	}.Call(t.caller(bounded))
+	var refusal *cdp.Error
+	state, _ := t.observe()
+	switch {
+	case errors.As(err, &refusal) && refusal.Code != cdp.ErrSessionNotFound.Code:
+		return errMoved
+	case err != nil && ctx.Err() == nil && bounded.Err() != nil && state.loading:
+		return errMoved // Chromium holds commands back during a navigation
+	case err != nil:
+		return err
+	case reply.ExceptionDetails != nil && reply.ExceptionDetails.Exception != nil:
+		return fmt.Errorf("the page cannot be worked: %.200q", reply.ExceptionDetails.Exception.Description)
+	case result == nil:
+		return nil
+	}
+	return json.Unmarshal([]byte(reply.Result.Value.Str()), result)
+}

@@ -1,0 +1,110 @@
+package chrome
+
+import (
+	"context"
+	"errors"
+	"time"
+)
+
+// Doubt is how likely a page is to turn into something else.
+type Doubt int
+
+// The degrees of doubt.
+const (
+	// Ready is a page to act on, once it has what it is fetching.
+	Ready Doubt = iota
+	// Understood is a question or an error, on which the visit would end.
+	Understood
+	// Unclear may be a notice, or may be "Loading…".
+	Unclear
+	// Expected is a page that should change: it is blank, or has just been answered.
+	Expected
+)
+
+// Vigil decides when a page has stopped changing. Nothing tells that for certain
+// of a page with scripts, so it watches requests, timers and the document.
+type Vigil struct {
+	tab      *Tab
+	patience time.Duration
+	serial   int
+	traffic  int
+	// began is the last load or move, and stirred the last of those or of any request.
+	began, stirred time.Time
+}
+
+// Watch starts a vigil. No page is waited on for longer than patience.
+func (t *Tab) Watch(patience time.Duration) *Vigil { return &Vigil{tab: t, patience: patience} }
+
+// Restart gives the page its full time again, after a move.
+func (v *Vigil) Restart() { v.began, v.stirred = time.Now(), time.Now() }
+
+// Settled reports whether the page stays as in the snapshot. It returns false as
+// soon as anything happens.
+func (v *Vigil) Settled(ctx context.Context, snapshot *Snapshot, doubt Doubt) (bool, error) {
+	if snapshot.Serial != v.serial {
+		v.serial = snapshot.Serial
+		v.Restart()
+	}
+	if snapshot.state.traffic != v.traffic {
+		v.traffic, v.stirred = snapshot.state.traffic, time.Now()
+	}
+	calm, restless := allowances(snapshot, doubt)
+	left := v.patience - time.Since(v.began)
+	if doubt == Ready {
+		left = restless - time.Since(v.began)
+	}
+	if snapshot.state.requests == 0 {
+		left = min(left, restless-time.Since(v.stirred))
+		if doubt == Ready || snapshot.report.Timers == 0 && !(snapshot.report.Ticking && doubt >= Unclear) {
+			left = min(left, calm)
+		}
+	}
+	if left <= 0 {
+		return true, nil
+	}
+	changed, err := v.tab.changes(ctx, snapshot, left, v.patience)
+	return !changed, err
+}
+
+// allowances returns how long a page must be calm to count as settled, and how
+// long it may keep changing, as a clock or an animation does, before it counts anyway.
+func allowances(snapshot *Snapshot, doubt Doubt) (calm, restless time.Duration) {
+	const ms = time.Millisecond
+	switch {
+	case doubt == Expected:
+		return 2000 * ms, 5000 * ms
+	case !snapshot.scripted():
+		return 0, 0
+	case doubt == Ready && snapshot.report.LoadedScripts:
+		return 30 * ms, 2000 * ms
+	case doubt == Ready:
+		return 0, 2000 * ms
+	case doubt == Understood:
+		return 30 * ms, 1000 * ms
+	case snapshot.report.LoadedScripts:
+		return 400 * ms, 3500 * ms
+	}
+	return 50 * ms, 3500 * ms
+}
+
+// changes reports whether anything happens within span.
+func (t *Tab) changes(ctx context.Context, snapshot *Snapshot, span, patience time.Duration) (bool, error) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	differs := func(state tabState) bool {
+		return state.loading || state.serial != snapshot.Serial || state.traffic != snapshot.state.traffic
+	}
+	go func() {
+		if _, err := t.await(ctx, differs); err == nil {
+			cancel(errMoved)
+		}
+	}()
+	changed := false
+	limits := map[string]int{"version": snapshot.report.Version, "patience": int(span.Milliseconds())}
+	err := t.ask(ctx, span+patience, "wait", limits, &changed)
+	if errors.Is(err, errMoved) {
+		return true, nil
+	}
+	state, _ := t.observe()
+	return changed || differs(state), err
+}
