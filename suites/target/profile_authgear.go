@@ -1,0 +1,5 @@
+package target
+
+func authgear() Profile {
+	return Profile{Name: "authgear"}
+}

@@ -1,0 +1,5 @@
+package target
+
+func authorizer() Profile {
+	return Profile{Name: "authorizer"}
+}

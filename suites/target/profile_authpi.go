@@ -1,0 +1,5 @@
+package target
+
+func authpi() Profile {
+	return Profile{Name: "authpi"}
+}

@@ -1,0 +1,5 @@
+package target
+
+func authrim() Profile {
+	return Profile{Name: "authrim"}
+}

@@ -1,0 +1,5 @@
+package target
+
+func multitenant() Profile {
+	return Profile{Name: "multitenant"}
+}
