@@ -27,6 +27,9 @@ func (b *Baseline) Update(runs []*Run, acceptErrors bool) error {
 			return fmt.Errorf("input %d tested %q, not %q; a baseline describes one provider", i+1, got, want)
 		}
 		for _, result := range run.Results {
+			if result.Outcome == Error && !acceptErrors {
+				continue
+			}
 			if earlier, seen := worst[result.ID]; !seen || result.leniency() > earlier.leniency() {
 				worst[result.ID] = result
 			}
@@ -43,7 +46,7 @@ func (b *Baseline) Update(runs []*Run, acceptErrors bool) error {
 		case outcome == Pass, result.Known != nil && result.Known.Source == FromProfile:
 			delete(entries, id)
 		case listed && entry.accepts(outcome):
-		case outcome.isBroken(), outcome == Error && (acceptErrors || result.Known != nil):
+		case outcome != Skip:
 			entries[id] = result.baselineEntry(entry.Reason)
 		}
 	}

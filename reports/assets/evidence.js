@@ -10,6 +10,7 @@ async function unpack(details) {
 }
 
 const fingerprint = /\[masked:[0-9a-f]+\]/g;
+const encodedJWT = /\beyJ[\w-]+\.eyJ[\w-]+(?=\.)/g;
 const names = {
   json: /(?<=^ *)"(?:[^"\\\n]|\\.)*"(?=:)/gm,
   headers: /^[^\s:]+:/gm,
@@ -36,6 +37,7 @@ function colour(root) {
   for (const block of all(".messages pre:not(.coloured)", root)) {
     const pattern = names[block.classList[0]];
     if (pattern) wrap(block, pattern, "var");
+    wrap(block, encodedJWT, "samp");
     wrap(block, fingerprint, "mark");
     block.classList.add("coloured");
   }

@@ -25,8 +25,7 @@ func DecodeJWTs(text string) []Decoded {
 			continue
 		}
 		seen[jwt.Claims] = true
-		decoded := Decoded{Times: times(jwt.Claims)}
-		decoded.Header, _ = indent(jwt.Header)
+		decoded := Decoded{Header: jwt.Header, Times: times(jwt.Claims)}
 		decoded.Claims, _ = indent(jwt.Claims)
 		if match := fieldName.FindStringSubmatch(text[max(0, jwt.Start-lookBehind):jwt.Start]); match != nil {
 			decoded.Name = match[1]
