@@ -8,6 +8,8 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+
+	"golang.org/x/sync/errgroup"
 )
 
 type output struct {
@@ -19,12 +21,19 @@ type output struct {
 // drafts, so that a failure leaves no file half written.
 func writeFiles(outputs ...output) error {
 	drafts := make([]string, len(outputs))
+	var drafting errgroup.Group
 	for i, out := range outputs {
 		drafts[i] = out.path + "." + rand.Text() + ".tmp"
 		defer os.Remove(drafts[i])
-		if err := writeDraft(drafts[i], out.render); err != nil {
-			return fmt.Errorf("cannot write %s: %w", out.path, err)
-		}
+		drafting.Go(func() error {
+			if err := writeDraft(drafts[i], out.render); err != nil {
+				return fmt.Errorf("cannot write %s: %w", out.path, err)
+			}
+			return nil
+		})
+	}
+	if err := drafting.Wait(); err != nil {
+		return err
 	}
 	for i, out := range outputs {
 		if err := os.Rename(drafts[i], out.path); err != nil {

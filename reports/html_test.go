@@ -31,7 +31,7 @@ func TestAFindingIsCompleteWithoutTheScript(t *testing.T) {
 		".deciding .json":           `"token_type": "Bearer"`,
 		".deciding .form":           "redirect_uri = https://app.invalid/callback",
 		".deciding .jwt":            `"sub": "usr_alice"`,
-		".deciding .curl pre":       "--url https://op.invalid/token",
+		".deciding .curl pre":       "--url https://op.invalid/token \\\n  --user 'web:[masked:",
 	} {
 		wantAll(t, finding.Find(selector).Text(), want)
 	}

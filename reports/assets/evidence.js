@@ -55,6 +55,8 @@ document.addEventListener("toggle", ({ target }) => {
   if (target.open && target.matches(".check, .stretch, .exchange")) fill(target);
 }, true);
 
+all("#stop").forEach(colour);
+
 async function copy(button) {
   const command = button.previousElementSibling;
   try {

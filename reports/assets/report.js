@@ -108,4 +108,6 @@ function restore() {
 }
 
 addEventListener("hashchange", restore);
+// The browser's own jump to the fragment comes later, and takes the focus away.
+addEventListener("load", () => requestAnimationFrame(revealCheck));
 restore();

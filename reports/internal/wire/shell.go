@@ -64,15 +64,24 @@ func Curl(method, url string, headers map[string][]string, body string) string {
 			continue // curl would read a file; a pseudo-header is no header
 		}
 		for _, value := range headers[name] {
-			header := name + ": " + value
-			if value == "" {
-				header = name + ";"
-			}
-			lines = append(lines, ShellCommand([]string{"--header", header}))
+			lines = append(lines, ShellCommand(headerOption(name, value)))
 		}
 	}
 	if body != "" {
 		lines = append(lines, ShellCommand([]string{"--data-raw", body}))
 	}
 	return strings.Join(lines, " \\\n  ")
+}
+
+func headerOption(name, value string) []string {
+	pair, basic := strings.CutPrefix(value, "Basic ")
+	switch {
+	case value == "":
+		return []string{"--header", name + ";"}
+	case basic && strings.EqualFold(name, "Authorization") && strings.Contains(pair, ":[masked:"):
+		// Masking undid the base64. Once the secret is filled in, curl redoes it.
+		return []string{"--user", pair}
+	default:
+		return []string{"--header", name + ": " + value}
+	}
 }
