@@ -1,13 +1,15 @@
 package rpclient
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"net/http"
+	"net/netip"
 	"net/url"
 	"slices"
 	"strings"
+
+	"golang.org/x/net/idna"
 )
 
 func isWebAddress(address *url.URL) bool {
@@ -31,20 +33,32 @@ func withoutFragment(address *url.URL) *url.URL {
 
 // canonicalHost returns host and port as a browser writes them.
 func canonicalHost(address *url.URL) string {
-	usualPort := map[string]string{"http": ":80", "https": ":443"}[address.Scheme]
-	return strings.TrimSuffix(strings.ToLower(address.Host), usualPort)
+	host := strings.ToLower(address.Hostname())
+	if ip, err := netip.ParseAddr(host); err == nil && ip.Is6() {
+		host = "[" + ip.String() + "]"
+	} else if ascii, err := idna.Lookup.ToASCII(host); err == nil {
+		host = ascii
+	}
+	usualPort := map[string]string{"http": "80", "https": "443"}[address.Scheme]
+	if port := strings.TrimLeft(address.Port(), "0"); port != "" && port != usualPort {
+		return host + ":" + port
+	}
+	return host
 }
 
-// isAmong compares addresses without query and fragment.
+// canonicalPath returns the decoded path without dot segments.
+func canonicalPath(address *url.URL) string {
+	root := url.URL{Path: "/"}
+	return root.ResolveReference(&url.URL{Path: address.Path}).Path
+}
+
+// isAmong compares addresses as a browser would read them, without user
+// information, query and fragment.
 func isAmong(list []string, address *url.URL) bool {
 	return slices.ContainsFunc(list, func(entry string) bool {
-		listed, err := url.Parse(entry)
-		if err != nil {
-			return false
-		}
-		listed = listed.ResolveReference(listed) // drops dot segments, as following a redirect does
-		return listed.Scheme == address.Scheme && canonicalHost(listed) == canonicalHost(address) &&
-			cmp.Or(listed.Path, "/") == cmp.Or(address.Path, "/")
+		listed, err := url.Parse(strings.ReplaceAll(entry, `\`, "/"))
+		return err == nil && listed.Scheme == address.Scheme &&
+			canonicalHost(listed) == canonicalHost(address) && canonicalPath(listed) == canonicalPath(address)
 	})
 }
 
@@ -62,7 +76,9 @@ func repeatsRequest(exchange *Exchange) bool {
 // fragment of the old address if the new one has none.
 func redirectionTarget(from *url.URL, exchange *Exchange) (*url.URL, error) {
 	location := exchange.Header.Get("Location")
-	target, err := from.Parse(location)
+	// To a browser a backslash before the query is a slash, and so may end the host.
+	end := strings.IndexAny(location+"?", "?#")
+	target, err := from.Parse(strings.ReplaceAll(location[:end], `\`, "/") + location[end:])
 	if err != nil {
 		return nil, fmt.Errorf("%s%s redirects to something that is not a URL: %w", from.Host, from.Path, errors.Unwrap(err))
 	}

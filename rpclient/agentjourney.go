@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	// agentMaxRedirects is Chromium's own limit, less one so that ours is met first.
-	agentMaxRedirects   = 19
+	// agentMaxRedirects is just under Chromium's own limit, so that ours is met first.
+	agentMaxRedirects   = 18
 	agentMaxNavigations = 100
 )
 

@@ -31,6 +31,7 @@ var pageCases = map[string]pageCase{
 	"choice of method":     {page: "methods", met: "login login callback", sent: sentLogin},
 	"drawn by script":      {page: "drawn", met: "login login callback", sent: sentLogin, scripted: true},
 	"shadow DOM":           {page: "shadow", met: "login callback", sent: sentLogin, scripted: true},
+	"drawn again on input": {page: "redrawn", met: "login callback", sent: sentLogin, scripted: true},
 	"hidden by a style":    {page: "styled-away", met: "login callback", sent: "password=pw&user_trap=&username=alice", styled: true},
 	"password only once":   {page: "login-refused", met: "login login", sent: sentLogin},
 	"never signs up":       {page: "sign-up", met: "sign-up"},

@@ -76,7 +76,7 @@ func TestAgentsRecordEveryHop(t *testing.T) {
 		otherOrigin := strings.Replace(loginApp.URL, "127.0.0.1", "localhost", 1)
 		site.Handle("/authorize", redirectingTo(otherOrigin+"/form", http.StatusFound))
 		loginApp.HandleFunc("/form", func(w http.ResponseWriter, _ *http.Request) {
-			fmt.Fprintf(w, `<!doctype html><form method="post" action="%s/set?sid=1"><input name="u"><input name="p" type="password"></form>`, site.URL)
+			fmt.Fprintf(w, `<!doctype html><form method="post" action="%s/set?sid=1"><input name="a"><input name="p" type="password"></form>`, site.URL)
 		})
 		var transcript Transcript
 		landing, err := siteAgent(t, driver).Visit(WithTranscript(t.Context(), &transcript), Visit{URL: site.URL + "/authorize", User: siteUser})
@@ -87,7 +87,7 @@ func TestAgentsRecordEveryHop(t *testing.T) {
 		for _, e := range landing.Exchanges {
 			hops = append(hops, fmt.Sprintf("%s %s %d %s", e.Kind, e.Method, e.Status, e.RequestBody))
 		}
-		want := []string{"navigation GET 302 ", "navigation GET 200 ", "navigation POST 302 u=alice&p=pw", "callback GET 0 "}
+		want := []string{"navigation GET 302 ", "navigation GET 200 ", "navigation POST 302 a=alice&p=pw", "callback GET 0 "}
 		if !slices.Equal(hops, want) || !slices.Equal(transcript.Exchanges(), landing.Exchanges) {
 			t.Fatalf("hops are %q, want %q in both landing and transcript", hops, want)
 		}

@@ -3,10 +3,15 @@ package rpclient
 import (
 	"context"
 	"net/http"
+	"time"
 
 	"github.com/opvet/opvet/rpclient/internal/chrome"
 	"github.com/opvet/opvet/rpclient/internal/walk"
 )
+
+// browserLeastPatience keeps a short request timeout from being applied to a
+// browser on a busy machine.
+const browserLeastPatience = 20 * time.Second
 
 var (
 	// ErrNoBrowser reports that neither Chrome nor Chromium is installed.
@@ -44,7 +49,10 @@ func NewBrowserDriver(ctx context.Context, t *Transport, login Login, options Br
 	if err != nil {
 		return nil, err
 	}
-	return &browserDriver{browser: browser, transport: t, login: login, loopbackOnly: options.LoopbackOnly}, nil
+	return &browserDriver{
+		browser: browser, transport: t, login: login, loopbackOnly: options.LoopbackOnly,
+		patience: max(t.network.Timeout, browserLeastPatience),
+	}, nil
 }
 
 type browserDriver struct {
@@ -52,8 +60,10 @@ type browserDriver struct {
 	transport    *Transport
 	login        Login
 	loopbackOnly bool
-	codes        walk.Codes
-	assets       browserAssets
+	// patience bounds how long a page may keep the agent waiting.
+	patience time.Duration
+	codes    walk.Codes
+	assets   browserAssets
 }
 
 func (d *browserDriver) NewAgent(ctx context.Context) (UserAgent, error) {
@@ -86,7 +96,8 @@ func (a *browserAgent) Visit(ctx context.Context, visit Visit) (*Landing, error)
 	v.ctx, v.end = context.WithCancelCause(ctx)
 	tab.Attach(v)
 	err = v.run()
-	if tab.Detach(ctx) != nil || err != nil {
+	tab.Detach()
+	if err != nil || tab.Still(ctx) != nil {
 		a.profile.DropTab()
 	}
 	return j.result(), err

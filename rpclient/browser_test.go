@@ -84,10 +84,13 @@ func TestBrowserReportsAPageWithoutItsScript(t *testing.T) {
 }
 
 func TestBrowserSurvivesAStuckPage(t *testing.T) {
-	site, agent := newFixtureSite(t), siteAgent(t, siteBrowser(t, Network{Timeout: browserLeastPatience}, Login{}))
+	driver := siteBrowser(t, Network{}, Login{}).(*browserDriver)
+	site, agent := newFixtureSite(t), siteAgent(t, driver)
+	driver.patience = time.Second
 	if _, err := tryVisit(t, agent, Visit{URL: site.URL + "/stuck"}); err == nil || !strings.Contains(err.Error(), "stuck") {
 		t.Errorf("got %v", err)
 	}
+	driver.patience = siteTimeout
 	if landing := mustVisit(t, agent, Visit{URL: site.URL + "/login", User: siteUser}); landing.Callback == nil {
 		t.Errorf("the next visit gave %+v", landing)
 	}
@@ -133,6 +136,26 @@ func BenchmarkAgents(b *testing.B) {
 					mustVisit(b, agent, Visit{URL: site.URL + page, User: siteUser})
 				}
 			})
+		}
+	}
+}
+
+func TestBrowserWorksUnderStrictPolicies(t *testing.T) {
+	agent := siteAgent(t, siteBrowser(t, Network{}, Login{}))
+	for policy, arrives := range map[string]bool{
+		"default-src 'none'; require-trusted-types-for 'script'": true,
+		"sandbox allow-forms allow-same-origin":                  true,
+		"form-action 'self'":                                     false, // as for any user: the redirect to the client is blocked
+	} {
+		site := newFixtureSite(t)
+		site.HandleFunc("/strict", func(w http.ResponseWriter, r *http.Request) {
+			w.Header().Set("Content-Security-Policy", policy)
+			w.Header().Set("Cross-Origin-Opener-Policy", "same-origin")
+			http.ServeFile(w, r, "testdata/pages/login.html")
+		})
+		landing, err := tryVisit(t, agent, Visit{URL: site.URL + "/strict", User: siteUser})
+		if (landing.Callback != nil) != arrives || err != nil || len(site.submitted()) != 1 {
+			t.Errorf("under %q: callback %v, error %v, sent %q", policy, landing.Callback, err, site.submitted())
 		}
 	}
 }

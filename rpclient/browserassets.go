@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// browserDecorationTimeout bounds a style or an image from a host other than
+	// browserDecorationTimeout bounds an image, or a style from a host other than
 	// the provider's, which a closed network may never answer.
 	browserDecorationTimeout = 2 * time.Second
 	browserCacheBytes        = 128 << 20
@@ -24,7 +24,7 @@ type browserAssets struct {
 	mu    sync.Mutex
 	kept  map[string]*chrome.Response
 	bytes int
-	// silent holds the other hosts whose styles or images did not come.
+	// silent holds the other hosts, and the provider's addresses, whose decorations did not come.
 	silent sync.Map
 }
 
@@ -41,19 +41,24 @@ func (v *browserVisit) serveAsset(request *chrome.Request) *chrome.Response {
 	if response := assets.recall(request); response != nil {
 		return response
 	}
-	ctx, kind := v.ctx, pageAsset
+	ctx := v.ctx
 	provider := v.isProvider(request.URL)
-	decoration := request.Purpose == chrome.ForStyle || request.Purpose == chrome.ForImage
-	if decoration && !provider {
-		if _, silent := assets.silent.Load(request.URL.Host); silent {
+	kind, source := remoteAsset, request.URL.Host
+	if provider {
+		kind, source = pageAsset, request.URL.String()
+	}
+	if provider && request.Purpose == chrome.ForData && request.Method != http.MethodGet {
+		kind = Navigation // on a page drawn by script, this is what a form's POST would be
+	}
+	// The provider's own styles are no decoration: they decide which fields are shown.
+	decoration := request.Purpose == chrome.ForImage || request.Purpose == chrome.ForStyle && !provider
+	if decoration {
+		if _, silent := assets.silent.Load(source); silent {
 			return nil
 		}
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, browserDecorationTimeout)
 		defer cancel()
-	}
-	if request.Purpose == chrome.ForData && provider && request.Method != http.MethodGet {
-		kind = Navigation // on a page drawn by script, this is what a form's POST would be
 	}
 	exchange, err := v.relay(ctx, request, func(outgoing *http.Request) (*Exchange, error) { return v.transport.send(outgoing, kind) })
 	switch {
@@ -62,11 +67,11 @@ func (v *browserVisit) serveAsset(request *chrome.Request) *chrome.Response {
 		assets.keep(request, response)
 		return response
 	case v.ctx.Err() != nil:
-	case decoration && !provider:
-		assets.silent.Store(request.URL.Host, true)
-	case errors.Is(err, ErrRateLimited) && provider && !decoration:
+	case decoration:
+		assets.silent.Store(source, true)
+	case errors.Is(err, ErrRateLimited):
 		v.end(err)
-	case provider && !decoration:
+	case provider && request.Purpose != chrome.ForStyle:
 		v.wire.Lock()
 		defer v.wire.Unlock()
 		v.missing = err

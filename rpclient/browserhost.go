@@ -39,12 +39,6 @@ func (v *browserVisit) Serve(request *chrome.Request) *chrome.Response {
 	return response
 }
 
-// isEmbedding tells the embedding page from a frame that breaks out of it.
-func (v *browserVisit) isEmbedding(address *url.URL) bool {
-	parent, _ := v.embeddingAddress()
-	return address.String() == parent
-}
-
 // Leave implements chrome.Host.
 func (v *browserVisit) Leave(method string, address *url.URL) {
 	v.arrive(v.ctx, method, address, nil)
@@ -53,11 +47,6 @@ func (v *browserVisit) Leave(method string, address *url.URL) {
 
 // Fail implements chrome.Host.
 func (v *browserVisit) Fail(cause error) { v.end(cause) }
-
-func (v *browserVisit) serveEmbedding() (*chrome.Response, error) {
-	body, err := chrome.EmbeddingPage(v.start.String(), v.visit.Embed.Post)
-	return &chrome.Response{Status: http.StatusOK, Header: http.Header{"Content-Type": {"text/html; charset=utf-8"}}, Body: body}, err
-}
 
 func (v *browserVisit) serveWindow(request *chrome.Request) (*chrome.Response, error) {
 	v.wire.Lock()

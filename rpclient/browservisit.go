@@ -2,22 +2,16 @@ package rpclient
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/url"
 	"sync"
-	"time"
 
 	"github.com/opvet/opvet/rpclient/internal/chrome"
 	"github.com/opvet/opvet/rpclient/internal/page"
 	"github.com/opvet/opvet/rpclient/internal/scriptless"
 	"github.com/opvet/opvet/rpclient/internal/walk"
 )
-
-// browserLeastPatience keeps a short request timeout from being applied to a
-// browser on a busy machine.
-const browserLeastPatience = 10 * time.Second
 
 // errVisitOver ends a visit's context when nothing went wrong.
 var errVisitOver = errors.New("the visit had ended")
@@ -58,17 +52,13 @@ func (v *browserVisit) run() error {
 	return err
 }
 
-func (v *browserVisit) patience() time.Duration {
-	return max(v.transport.network.Timeout, browserLeastPatience)
-}
-
 func (v *browserVisit) walk() error {
 	if err := v.tab.Navigate(v.ctx, v.start.String()); err != nil {
 		return err
 	}
-	vigil := v.tab.Watch(v.patience())
-	// answered is the serial number of the last document that was acted on.
-	answered := 0
+	vigil := v.tab.Watch(v.driver.patience)
+	// answered is the serial number of the last document acted on, and alert what it said then.
+	answered, alert := 0, ""
 	for {
 		snapshot, shown, err := v.look()
 		if err != nil {
@@ -79,7 +69,7 @@ func (v *browserVisit) walk() error {
 		refreshes := target != "" && decision.Kind == page.Other && answered != snapshot.Serial
 		doubt := chrome.Ready
 		if !refreshes {
-			doubt = browserDoubt(shown, decision, answered == snapshot.Serial)
+			doubt = browserDoubt(shown, decision, answered == snapshot.Serial, alert)
 		}
 		if settled, err := vigil.Settled(v.ctx, snapshot, doubt); err != nil {
 			return err
@@ -94,19 +84,19 @@ func (v *browserVisit) walk() error {
 		default:
 			var move walk.Move
 			if move, err = v.move(v.ctx, shown, decision); err == nil {
-				err = v.tab.Perform(v.ctx, v.patience(), snapshot, move)
+				err = v.tab.Perform(v.ctx, v.driver.patience, snapshot, move)
 			}
 		}
 		if err != nil {
 			return err
 		}
-		answered = snapshot.Serial
+		answered, alert = snapshot.Serial, shown.document.Alert()
 		vigil.Restart()
 	}
 }
 
 func (v *browserVisit) look() (*chrome.Snapshot, shownPage, error) {
-	snapshot, err := v.tab.Look(v.ctx, v.patience())
+	snapshot, err := v.tab.Look(v.ctx, v.driver.patience)
 	if err != nil {
 		return nil, shownPage{}, err
 	}
@@ -119,13 +109,13 @@ func (v *browserVisit) look() (*chrome.Snapshot, shownPage, error) {
 	return snapshot, shownPage{document: snapshot.Document, exchange: v.current, html: snapshot.HTML}, nil
 }
 
-func browserDoubt(shown shownPage, decision walk.Decision, answered bool) chrome.Doubt {
+func browserDoubt(shown shownPage, decision walk.Decision, answered bool, oldAlert string) chrome.Doubt {
 	document := shown.document
 	switch {
 	case decision.Stop == "" || decision.Settled:
 		return chrome.Ready
-	case document.Alert() != "":
-		return chrome.Understood
+	case answered && document.Alert() != "" && document.Alert() != oldAlert:
+		return chrome.Unclear
 	case answered, document.Text() == "" && decision.Kind == page.Other && len(document.Find("script")) > 0:
 		return chrome.Expected
 	case decision.Kind != page.Other || document.Status >= 400:
@@ -139,7 +129,7 @@ func (v *browserVisit) refresh(document *page.Document, target string) error {
 	if err != nil {
 		return err
 	}
-	return v.tab.Go(v.ctx, v.patience(), next.URL.String())
+	return v.tab.Go(v.ctx, v.driver.patience, next.URL.String())
 }
 
 // finish ends the visit on a page. A page that never got what it asked its
@@ -156,69 +146,9 @@ func (v *browserVisit) finish(shown shownPage, decision walk.Decision) error {
 }
 
 func (v *browserVisit) photograph() {
-	screenshot, err := v.tab.Screenshot(v.ctx, v.patience())
+	screenshot, err := v.tab.Screenshot(v.ctx, v.driver.patience)
 	// A screenshot is evidence for people; no verdict depends on it.
 	if exchanges := v.result().Exchanges; err == nil && len(exchanges) > 0 {
 		exchanges[len(exchanges)-1].Screenshot = screenshot
 	}
-}
-
-// embed waits for the frame's first message, or until the frame is calm without one.
-func (v *browserVisit) embed() error {
-	parent, err := v.embeddingAddress()
-	if err != nil {
-		return err
-	}
-	if err := v.tab.Navigate(v.ctx, parent); err != nil {
-		return err
-	}
-	vigil := v.tab.Watch(v.patience())
-	for settled := false; !settled; {
-		snapshot, err := v.tab.Look(v.ctx, v.patience())
-		if err != nil {
-			return err
-		}
-		received, err := v.tab.Message(v.ctx, v.patience())
-		if err != nil {
-			return err
-		}
-		var message *Message
-		if err := json.Unmarshal(received, &message); err != nil || message != nil {
-			v.receive(message)
-			return err
-		}
-		if settled, err = vigil.Settled(v.ctx, snapshot, chrome.Expected); err != nil {
-			return err
-		}
-	}
-	return v.finishFrame()
-}
-
-// finishFrame lists what a frame that posted nothing was sent.
-func (v *browserVisit) finishFrame() error {
-	v.wire.Lock()
-	exchange := v.current
-	v.wire.Unlock()
-	if exchange == nil {
-		return errors.New("the browser refused to load the provider's page in a frame")
-	}
-	address, err := url.Parse(exchange.URL)
-	if err != nil {
-		return err
-	}
-	document, err := scriptless.Parse(address, exchange.Status, exchange.Header, exchange.Body)
-	if err != nil {
-		return err
-	}
-	decision := v.walker.Decide(document, 0)
-	decision.Stop = "the frame posted no message"
-	return v.finish(shownPage{document: document, exchange: exchange, html: string(exchange.Body)}, decision)
-}
-
-func (v *browserVisit) embeddingAddress() (string, error) {
-	origin, err := parseWebAddress(v.visit.Embed.Origin)
-	if err != nil {
-		return "", fmt.Errorf("the embedding page's origin: %w", err)
-	}
-	return origin.Scheme + "://" + canonicalHost(origin) + "/opvet-embedding", nil
 }

@@ -58,8 +58,11 @@ func (v httpVisit) leave(ctx context.Context, address *url.URL, exchange *Exchan
 	}
 	budget := httpAgentMaxFrames
 	v.loadFrames(ctx, document, httpAgentFrameDepth, &budget)
-	if next, err := scriptless.Onward(document); next != nil || err != nil {
-		return next, err
+	// A script that leaves a page with fields is a time limit, not a redirect.
+	if len(v.walker.Decide(document, serial).Fields()) == 0 {
+		if next, err := scriptless.Onward(document); next != nil || err != nil {
+			return next, err
+		}
 	}
 	shown := shownPage{document: document, exchange: exchange, html: string(exchange.Body)}
 	for {

@@ -10,11 +10,8 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"slices"
 	"strconv"
 	"time"
-
-	"golang.org/x/time/rate"
 )
 
 const (
@@ -23,11 +20,16 @@ const (
 	maxAssetBytes    = 32 << 20 // a login page's script can be far larger than any protocol message
 	maxHeaderBytes   = 256 << 10
 	maxRateRetries   = 3
-	maxRetryAfter    = time.Minute
 )
 
-// pageAsset is a script, style or image of a page. It is not recorded.
-const pageAsset ExchangeKind = "asset"
+// A page's scripts, styles and images are not recorded, and those from a host
+// other than the provider's do not count against the rate cap.
+const (
+	pageAsset   ExchangeKind = "asset"
+	remoteAsset ExchangeKind = "remote asset"
+)
+
+func (k ExchangeKind) isAsset() bool { return k == pageAsset || k == remoteAsset }
 
 // ErrRateLimited reports that the provider answered 429. That says nothing
 // about conformance, so it is an error and not a reply.
@@ -52,7 +54,7 @@ type Network struct {
 type Transport struct {
 	network Network
 	base    *http.Transport
-	limiter *rate.Limiter
+	pace    *transportPace
 }
 
 // NewTransport returns a Transport for network.
@@ -71,13 +73,9 @@ func NewTransport(network Network) (*Transport, error) {
 		}
 		config.RootCAs = roots
 	}
-	limit := rate.Inf
-	if network.RequestsPerSecond > 0 {
-		limit = rate.Limit(network.RequestsPerSecond)
-	}
 	return &Transport{
 		network: network,
-		limiter: rate.NewLimiter(limit, 1),
+		pace:    newTransportPace(network.RequestsPerSecond),
 		base: &http.Transport{
 			Proxy:                  http.ProxyFromEnvironment,
 			TLSClientConfig:        config,
@@ -119,10 +117,10 @@ func (t *Transport) send(request *http.Request, kind ExchangeKind) (*Exchange, e
 	}
 	for attempt := 0; ; attempt++ {
 		exchange, err := t.sendOnce(request, body, kind)
-		if err != nil || exchange.Status != http.StatusTooManyRequests {
+		if err != nil || exchange.Status != http.StatusTooManyRequests || kind == remoteAsset {
 			return exchange, err
 		}
-		if err := t.backOff(ctx, exchange.Header); err != nil {
+		if err := t.pace.backOff(ctx, exchange.Header); err != nil {
 			return exchange, err
 		}
 		if kind == Navigation || request.Method != http.MethodGet || attempt == maxRateRetries {
@@ -132,8 +130,10 @@ func (t *Transport) send(request *http.Request, kind ExchangeKind) (*Exchange, e
 }
 
 func (t *Transport) sendOnce(original *http.Request, body []byte, kind ExchangeKind) (*Exchange, error) {
-	if err := t.limiter.Wait(original.Context()); err != nil {
-		return nil, fmt.Errorf("waiting for the request-rate cap: %w", err)
+	if kind != remoteAsset {
+		if err := t.pace.await(original.Context()); err != nil {
+			return nil, err
+		}
 	}
 	ctx, cancel := context.WithTimeoutCause(original.Context(), t.network.Timeout,
 		fmt.Errorf("no complete answer within %s", t.network.Timeout))
@@ -146,7 +146,7 @@ func (t *Transport) sendOnce(original *http.Request, body []byte, kind ExchangeK
 	}
 	for name, values := range t.headerFor(request.URL) {
 		if request.Header.Get(name) == "" {
-			request.Header[name] = values
+			request.Header[http.CanonicalHeaderKey(name)] = values
 		}
 	}
 	exchange := &Exchange{
@@ -163,7 +163,7 @@ func (t *Transport) sendOnce(original *http.Request, body []byte, kind ExchangeK
 		exchange.Note = err.Error()
 		err = &NetworkError{Method: request.Method, URL: request.URL, Err: err}
 	}
-	if kind != pageAsset {
+	if !kind.isAsset() {
 		record(ctx, exchange)
 	}
 	return exchange, err
@@ -177,7 +177,7 @@ func (t *Transport) receive(request *http.Request, exchange *Exchange) error {
 	defer response.Body.Close()
 	exchange.Status, exchange.Header = response.StatusCode, response.Header
 	limit := maxResponseBytes
-	if exchange.Kind == pageAsset {
+	if exchange.Kind.isAsset() {
 		limit = maxAssetBytes
 	}
 	exchange.Body, err = io.ReadAll(io.LimitReader(response.Body, int64(limit)+1))
@@ -190,30 +190,12 @@ func (t *Transport) receive(request *http.Request, exchange *Exchange) error {
 
 // headerFor returns the extra headers that may go to address.
 func (t *Transport) headerFor(address *url.URL) http.Header {
-	if slices.Contains(t.network.HeaderHosts, address.Host) {
-		return t.network.Header
+	for _, host := range t.network.HeaderHosts {
+		if canonicalHost(&url.URL{Scheme: address.Scheme, Host: host}) == canonicalHost(address) {
+			return t.network.Header
+		}
 	}
 	return nil
-}
-
-// backOff waits as long as a 429's Retry-After asks.
-func (t *Transport) backOff(ctx context.Context, header http.Header) error {
-	delay := time.Second
-	value := header.Get("Retry-After")
-	if seconds, err := strconv.ParseInt(value, 10, 32); err == nil {
-		delay = time.Duration(seconds) * time.Second
-	} else if date, err := http.ParseTime(value); err == nil {
-		delay = time.Until(date)
-	}
-	if delay > maxRetryAfter {
-		return fmt.Errorf("asked to wait %s: %w", delay.Round(time.Second), ErrRateLimited)
-	}
-	select {
-	case <-time.After(delay):
-		return nil
-	case <-ctx.Done():
-		return ErrRateLimited
-	}
 }
 
 func readRequestBody(request *http.Request) ([]byte, error) {

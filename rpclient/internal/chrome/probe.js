@@ -122,6 +122,16 @@
     if (unhandled && !leaving && field.form) HTMLFormElement.prototype.requestSubmit.call(field.form);
   };
 
+  // current returns an element, or its twin if the page has drawn itself again.
+  const current = (element) => {
+    if (!element || element.isConnected) return element;
+    const likeness = (one) => stringify([one.localName, one.textContent, ...['id', 'name', 'type'].map((name) => one.getAttribute(name))]);
+    elements = [];
+    describe(document.documentElement);
+    const twins = elements.filter((other) => other.localName === element.localName && likeness(other) === likeness(element));
+    return twins.length === 1 ? twins[0] : undefined;
+  };
+
   const isDisabled = (control) => control.disabled || control.getAttribute('aria-disabled') === 'true';
 
   const probe = {
@@ -141,19 +151,23 @@
     },
 
     async perform({entries, tick, press, enter, scripted}) {
-      const breathe = () => scripted && new Promise((resume) => later(resume));
+      const seen = elements;
       leaving = false;
+      let lastField;
       for (const {field, text} of entries ?? []) {
-        type(elements[field], text);
-        await breathe();
+        lastField = current(seen[field]);
+        if (!lastField) return 'null';
+        type(lastField, text);
+        if (scripted) await new Promise((resume) => later(resume));
       }
-      for (const box of tick ?? []) elements[box].click();
-      const control = elements[press ?? enter];
+      for (const box of tick ?? []) current(seen[box])?.click();
+      // A page may send itself once its last field is filled, and the next may have a button alike.
+      const control = () => !leaving && (!lastField || current(lastField)) && current(seen[press ?? enter]);
       // A button may be enabled only once the page has checked the fields.
-      for (let tries = 0; control && isDisabled(control) && !leaving && tries < 20; tries++) await nextChange(version, 100);
-      // A page may have sent itself when its last field was filled.
-      if (control?.isConnected && !leaving) {
-        if (press === undefined) pressEnter(control); else control.click();
+      const deadline = performance.now() + longestAwaitedTimer;
+      while (control() && isDisabled(control()) && performance.now() < deadline) await nextChange(version, 100);
+      if (control()) {
+        if (press === undefined) pressEnter(control()); else control().click();
       }
       return 'null';
     },

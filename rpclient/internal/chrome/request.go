@@ -60,13 +60,20 @@ func (t *Tab) intercept(params json.RawMessage) {
 		return
 	}
 	attached := t.withHost(func(host Host) {
-		t.update(func(state *tabState) { state.requests++; state.traffic++ })
-		defer t.update(func(state *tabState) { state.requests--; state.traffic++ })
+		t.countRequest(+1)
+		defer t.countRequest(-1)
 		t.serve(host, &paused)
 	})
 	if !attached {
 		go t.refuse(paused.RequestID)
 	}
+}
+
+func (t *Tab) countRequest(change int) {
+	t.update(func(state *tabState) {
+		state.requests += change
+		state.traffic++
+	})
 }
 
 func (t *Tab) serve(host Host, paused *proto.FetchRequestPaused) {
@@ -134,9 +141,12 @@ func (t *Tab) purposeOf(paused *proto.FetchRequestPaused) Purpose {
 	return ForNothing
 }
 
-// requested catches a page's navigation to a custom scheme, which makes no request.
+// requested notes a page's wish to leave, and catches a custom scheme, which makes no request.
 func (t *Tab) requested(target, reason string, main bool) {
-	t.update(func(state *tabState) { state.traffic++ })
+	t.update(func(state *tabState) {
+		state.traffic++
+		state.departing = state.departing || main
+	})
 	address, err := url.Parse(target)
 	if err != nil || !main || slices.Contains([]string{"http", "https", "about", "javascript", "blob", "data"}, address.Scheme) {
 		return

@@ -15,6 +15,12 @@ import (
 	"github.com/opvet/opvet/rpclient/internal/page"
 )
 
+const (
+	maxLooks = 500
+	// maxLoadRounds is how many times its patience a page that keeps fetching may take to load.
+	maxLoadRounds = 12
+)
+
 // errMoved reports that the document was replaced while it was being asked.
 var errMoved = errors.New("the page has moved on")
 
@@ -50,14 +56,15 @@ func (s *Snapshot) scripted() bool { return s.report.InlineScripts || s.report.L
 // Look returns the page once it has loaded. Patience bounds how long the page's
 // own scripts may keep it from answering.
 func (t *Tab) Look(ctx context.Context, patience time.Duration) (*Snapshot, error) {
-	for {
+	for range maxLooks {
 		before, err := t.awaitLoad(ctx, patience)
 		if err != nil {
 			return nil, err
 		}
-		snapshot := &Snapshot{Serial: before.serial, state: before, places: map[*html.Node]int{}}
+		snapshot := &Snapshot{Serial: before.serial, places: map[*html.Node]int{}}
 		err = t.ask(ctx, patience, "look", nil, &snapshot.report)
-		if after, _ := t.observe(); errors.Is(err, errMoved) || err == nil && (after.loading || after.serial != before.serial) {
+		snapshot.state, _ = t.observe()
+		if errors.Is(err, errMoved) || err == nil && (snapshot.state.loading || snapshot.state.serial != before.serial) {
 			continue
 		} else if err != nil {
 			return nil, err
@@ -77,11 +84,12 @@ func (t *Tab) Look(ctx context.Context, patience time.Duration) (*Snapshot, erro
 		})
 		return snapshot, nil
 	}
+	return nil, errors.New("the page never stays long enough to be read")
 }
 
 func (t *Tab) awaitLoad(ctx context.Context, patience time.Duration) (tabState, error) {
 	loaded := func(state tabState) bool { return state.serial > 0 && !state.loading }
-	for {
+	for range maxLoadRounds {
 		before, _ := t.observe()
 		bounded, cancel := context.WithTimeoutCause(ctx, patience, errStuck(patience))
 		state, err := t.await(bounded, loaded)
@@ -92,6 +100,7 @@ func (t *Tab) awaitLoad(ctx context.Context, patience time.Duration) (tabState, 
 			return state, err
 		}
 	}
+	return tabState{}, fmt.Errorf("the page was still loading after %s", maxLoadRounds*patience)
 }
 
 func errStuck(patience time.Duration) error {

@@ -41,6 +41,8 @@ type tabState struct {
 	loading bool
 	// requests counts those under way, and traffic their starts and ends.
 	requests, traffic int
+	// departing says that the page has asked to leave, which may not have begun yet.
+	departing bool
 	// inert says that the page cannot act by itself.
 	inert bool
 }
@@ -78,18 +80,17 @@ func (t *Tab) Attach(host Host) {
 	t.update(func(state *tabState) { t.host, state.serial = host, 0 })
 }
 
-// Detach waits for the host's last answers, and makes sure that the page does
-// nothing more.
-func (t *Tab) Detach(ctx context.Context) error {
+// Detach waits for the host's last answers.
+func (t *Tab) Detach() {
 	t.update(func(*tabState) { t.host = nil })
 	t.serving.Wait()
+}
+
+// Still makes sure that the page does nothing more, and so cannot disturb the next visit.
+func (t *Tab) Still(ctx context.Context) error {
 	if state, _ := t.observe(); state.inert {
 		return nil
 	}
-	return t.blank(ctx)
-}
-
-func (t *Tab) blank(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, exitPatience)
 	defer cancel()
 	if _, err := (proto.PageNavigate{URL: blankPage}).Call(t.caller(ctx)); err != nil {
@@ -135,6 +136,7 @@ func (t *Tab) handle(event *cdp.Event) {
 	case proto.PageFrameNavigated{}.ProtoEvent():
 		if main {
 			t.update(func(state *tabState) {
+				state.departing = false
 				if state.inert = about.Frame.URL == blankPage; !state.inert {
 					state.serial++
 				}

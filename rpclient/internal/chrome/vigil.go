@@ -48,6 +48,9 @@ func (v *Vigil) Settled(ctx context.Context, snapshot *Snapshot, doubt Doubt) (b
 	if snapshot.state.traffic != v.traffic {
 		v.traffic, v.stirred = snapshot.state.traffic, time.Now()
 	}
+	if snapshot.state.departing {
+		doubt = Expected
+	}
 	calm, restless := allowances(snapshot, doubt)
 	left := v.patience - time.Since(v.began)
 	if doubt == Ready {
@@ -60,7 +63,8 @@ func (v *Vigil) Settled(ctx context.Context, snapshot *Snapshot, doubt Doubt) (b
 		}
 	}
 	if left <= 0 {
-		return true, nil
+		now, _ := v.tab.observe()
+		return !now.loading && now.serial == snapshot.Serial, nil
 	}
 	changed, err := v.tab.changes(ctx, snapshot, left, v.patience)
 	return !changed, err

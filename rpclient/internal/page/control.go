@@ -8,6 +8,12 @@ import (
 	"golang.org/x/net/html"
 )
 
+// These bound the work on a page that is plainly no login form.
+const (
+	maxControls = 1000
+	maxFields   = 40
+)
+
 // control is a visible field, box, button or link.
 type control struct {
 	node *html.Node
@@ -25,7 +31,8 @@ type controls struct {
 
 func (d *Document) controls() controls {
 	var found controls
-	for order, node := range d.Find("input, button, a[href], [role=button]") {
+	nodes := d.Find("input:not([type=hidden]), button, a[href], [role=button]")
+	for order, node := range nodes[:min(len(nodes), maxControls)] {
 		if !d.Shown(node) || inCookieBanner(node) {
 			continue
 		}
@@ -38,7 +45,7 @@ func (d *Document) controls() controls {
 			found.buttons = append(found.buttons, c)
 		case node.Data == "a":
 			found.links = append(found.links, c)
-		case InputType(node) == "checkbox" || InputType(node) == "radio":
+		case IsBox(node):
 			found.boxes = append(found.boxes, c)
 		}
 	}
@@ -54,13 +61,7 @@ func (d *Document) Label(node *html.Node) string {
 	case isButton(node):
 		return cmp.Or(Attr(node, "value"), spoken)
 	}
-	label := Enclosing(node, "label")
-	for _, candidate := range d.Find("label[for]") {
-		if Attr(candidate, "for") == Attr(node, "id") {
-			label = candidate
-		}
-	}
-	if label != nil {
+	if label := cmp.Or(d.index().labels[Attr(node, "id")], Enclosing(node, "label")); label != nil {
 		return d.textOf(label)
 	}
 	return cmp.Or(spoken, Attr(node, "placeholder"))
@@ -80,6 +81,9 @@ func isButton(node *html.Node) bool {
 	})
 	return styled || node.Data == "button" || Attr(node, "role") == "button"
 }
+
+// IsBox reports whether node is a checkbox or a radio button.
+func IsBox(node *html.Node) bool { return InputType(node) == "checkbox" || InputType(node) == "radio" }
 
 // Submits reports whether pressing node sends its form without any script.
 func Submits(node *html.Node) bool {
@@ -140,6 +144,9 @@ func submitScore(field, button control) int {
 		return 0
 	}
 	score := 1
+	if signUpWords.in(button.label) && says == noFit {
+		return score
+	}
 	if says == fitsWhole {
 		score += 8
 	} else if says != noFit {

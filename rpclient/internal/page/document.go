@@ -23,6 +23,8 @@ type Document struct {
 	Root   *html.Node
 	// Rendered says that a browser has applied the styles and set HiddenMark.
 	Rendered bool
+
+	ids idIndex
 }
 
 // Find returns the elements that match a CSS selector, shown or not.
@@ -44,13 +46,27 @@ func (d *Document) First(selector string) *html.Node {
 }
 
 // ByID returns the element with this id, or nil.
-func (d *Document) ByID(id string) *html.Node {
+func (d *Document) ByID(id string) *html.Node { return d.index().elements[id] }
+
+// idIndex holds, by an element's id, the element and its label.
+type idIndex struct {
+	elements, labels map[string]*html.Node
+}
+
+func (d *Document) index() idIndex {
+	if d.ids.elements != nil {
+		return d.ids
+	}
+	d.ids = idIndex{map[string]*html.Node{}, map[string]*html.Node{}}
 	for node := range d.Root.Descendants() {
-		if id != "" && Attr(node, "id") == id {
-			return node
+		if id := Attr(node, "id"); id != "" && d.ids.elements[id] == nil {
+			d.ids.elements[id] = node
+		}
+		if id := Attr(node, "for"); id != "" && node.Data == "label" {
+			d.ids.labels[id] = node
 		}
 	}
-	return nil
+	return d.ids
 }
 
 // FormOf returns the form that a control belongs to, or nil.
@@ -74,6 +90,7 @@ func (d *Document) Shown(node *html.Node) bool {
 var (
 	undrawnTags   = []string{"head", "script", "style", "template", "noscript", "svg", "iframe", "datalist"}
 	hidingClasses = []string{"hidden", "hide", "d-none", "is-hidden", "invisible"}
+	shownWhenWide = regexp.MustCompile(`\b(sm|md|lg)[:-](block|flex|grid|inline)`)
 	hidingStyle   = regexp.MustCompile(`(?i)display\s*:\s*none|visibility\s*:\s*hidden|(left|top)\s*:\s*-\d{4}`)
 )
 
@@ -93,7 +110,7 @@ func (d *Document) hides(node *html.Node) bool {
 	hidingClass := slices.ContainsFunc(strings.Fields(Attr(node, "class")), func(class string) bool {
 		return slices.Contains(hidingClasses, class)
 	})
-	return hidingClass || Has(node, "hidden") || hidingStyle.MatchString(Attr(node, "style"))
+	return hidingClass && !shownWhenWide.MatchString(Attr(node, "class")) || Has(node, "hidden") || hidingStyle.MatchString(Attr(node, "style"))
 }
 
 // Resolve returns the address that a reference on the page stands for.

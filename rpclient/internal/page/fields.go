@@ -11,12 +11,13 @@ import (
 func (d *Document) readForms(all controls, selectors Selectors) Reading {
 	best := Reading{Kind: Other}
 	var seen []*html.Node
-	for _, field := range all.fields {
+	fields := all.fields[:min(len(all.fields), maxFields)]
+	for _, field := range fields {
 		if slices.Contains(seen, field.form) {
 			continue
 		}
 		seen = append(seen, field.form)
-		group := slices.DeleteFunc(slices.Clone(all.fields), func(c control) bool { return c.form != field.form })
+		group := slices.DeleteFunc(slices.Clone(fields), func(c control) bool { return c.form != field.form })
 		if reading := d.readForm(all, group, selectors); precedence(reading) > precedence(best) {
 			best = reading
 		}
@@ -57,16 +58,17 @@ func (d *Document) readForm(all controls, fields []control, selectors Selectors)
 	switch {
 	case len(passwords) > 1 && len(rest) == 0 && !signUpWords.in(phraseOf(d.headline())+submit.label):
 		return Reading{Kind: Other} // a change of password
-	case d.signsUp(passwords, submit):
+	case d.signsUp(fields[0], passwords, submit):
 		return Reading{Kind: SignUp}
 	case reading.Password != nil:
 		reading.Kind = Login
-	case len(reading.UserCode) > 0:
+	case len(reading.UserCode) > 0 && Editable(reading.UserCode[0]):
 		reading.Kind = Device
-		if allowWords.in(submit.label) {
-			reading.Allow.Press, reading.Deny.Press = submit.node, all.refusal()
+		// The page may take the code and the answer at once.
+		if refusal := all.refusal(); allowWords.in(submit.label) || yesWords.in(submit.label) && refusal != nil {
+			reading.Allow.Press, reading.Deny.Press = submit.node, refusal
 		}
-	case len(reading.TOTP) > 0:
+	case len(reading.TOTP) > 0 && Editable(reading.TOTP[0]):
 		reading.Kind = TOTP
 	case reading.Username != nil && Editable(reading.Username):
 		reading.Kind = Login
@@ -142,7 +144,7 @@ func (d *Document) identifier(fields, passwords []control, submit control, selec
 			email = cmp.Or(email, field.node)
 		}
 	}
-	headline := phraseOf(d.headline())
+	headline := phraseOf(d.headlineAbove(before))
 	switch {
 	case len(passwords) > 0:
 		return cmp.Or(named, email, before)
@@ -156,8 +158,8 @@ func (d *Document) identifier(fields, passwords []control, submit control, selec
 	return named
 }
 
-func (d *Document) signsUp(passwords []control, submit control) bool {
-	headline := phraseOf(d.headline())
+func (d *Document) signsUp(first control, passwords []control, submit control) bool {
+	headline := phraseOf(d.headlineAbove(first.node))
 	newPassword := len(passwords) == 1 && Attr(passwords[0].node, "autocomplete") == "new-password"
 	switch {
 	case len(passwords) > 1:

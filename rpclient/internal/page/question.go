@@ -43,6 +43,9 @@ func (d *Document) readQuestion(all controls, selectors Selectors, userCode stri
 // invitesContinuing reports whether a bare "Continue" or "Yes" grants something,
 // rather than dismissing a notice.
 func (d *Document) invitesContinuing(kind Kind, refusable bool) bool {
+	if enrolmentWords.in(phraseOf(d.headline())) {
+		return false // to go on would change the account
+	}
 	if refusable {
 		return true
 	}
@@ -140,7 +143,7 @@ func (c control) refuses() bool {
 			return false
 		}
 	}
-	return at >= 0 && !logoutWords.in(c.label[at:]) || at == 0 && !strings.HasPrefix(string(c.label), " not you")
+	return at >= 0 && !otherUserWords.in(c.label)
 }
 
 func (c control) agrees() bool {

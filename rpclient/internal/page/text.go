@@ -28,7 +28,8 @@ const alertSelector = `[role=alert], [aria-live=assertive], .alert, [class*=erro
 // Alert returns the visible text that is marked as an error.
 func (d *Document) Alert() string {
 	var alerts []string
-	for _, node := range d.Find(alertSelector) {
+	nodes := d.Find(alertSelector)
+	for _, node := range nodes[:min(len(nodes), maxControls)] {
 		if !d.Shown(node) || holdsControl(node) {
 			continue
 		}
@@ -77,10 +78,16 @@ func (d *Document) Refresh(header string) string {
 }
 
 // headline returns the visible headings, or the title of a page without any.
-func (d *Document) headline() string {
+func (d *Document) headline() string { return d.headlineAbove(nil) }
+
+// headlineAbove leaves out the headings that follow a field.
+func (d *Document) headlineAbove(field *html.Node) string {
 	var headings []string
-	for _, node := range d.Find("h1, h2, h3, legend, [role=heading]") {
-		if d.Shown(node) {
+	for _, node := range d.Find("h1, h2, h3, legend, [role=heading], input") {
+		if node == field {
+			break
+		}
+		if node.Data != "input" && d.Shown(node) {
 			headings = append(headings, d.textOf(node))
 		}
 	}

@@ -22,10 +22,11 @@ var (
 		"devam, ileri, далее, продолжить, далі, 次へ, 続行, 続ける, 继续, 繼續, 下一步, 계속, 다음, متابعة, التالي")
 	// denyWords includes negations, so that "Do not allow" refuses.
 	denyWords = words(
-		"deny, denied, decline, reject, refuse, disallow, disagree, cancel, abort, no, not, don't, never, stay, keep me",
+		"deny, denied, decline, reject, refuse, disallow, disagree, cancel, abort, no, not, don't, never, block, stay, keep me",
 		"ablehnen, verweigern, abbrechen, nein, nicht, kein, keinen, bleiben, refuser, annuler, rejeter, non, ne, pas, rester",
 		"denegar, rechazar, cancelar, negar, recusar, rejeitar, não, nega, rifiuta, annulla",
 		"weigeren, afwijzen, annuleren, nee, niet, geen, neka, avbryt, avvisa, nej, inte, afvis, annuller, ikke, nei, avslå",
+		"tillåt inte, godkänn inte, tillad ikke, tillat ikke",
 		"estä, hylkää, peruuta, ei, älä, odmów, odrzuć, anuluj, nie, odmítnout, zamítnout, zrušit, nepovolit, nesouhlasím",
 		"reddet, iptal, hayır, izin verme, kabul etme, отклонить, запретить, отмена, отменить, нет, не, відхилити, скасувати, ні",
 		"拒否, キャンセル, いいえ, 許可しない, 同意しない, 承認しない, しない, しません, 拒绝, 拒絕, 取消, 不, 否",
@@ -56,9 +57,11 @@ var (
 	consentWords  = words(
 		"consent, authorize, authorise, permission, permissions, scope, scopes, access to, to access, requesting, wants to",
 		"zugriff, berechtigungen, accès, accéder, autorisations, acceso, permisos, acesso, accesso, toegang, доступ, アクセス, 权限, 권한")
-	deviceWords   = words("device, activate, activation, gerät, appareil, dispositivo, apparaat, устройство, デバイス, 设备, 기기")
-	twoStepWords  = words("authenticator, authentication, one time, two factor, two step, 2fa, mfa, otp, totp")
-	passwordWords = words("password, email, username, passwort, mot de passe, contraseña")
+	enrolmentWords = words("set up, setup, enrol, enroll, passkey, two factor, 2 factor, two step, stay signed in, delete, einrichten")
+	otherUserWords = words("not you, not your account")
+	deviceWords    = words("device, activate, activation, gerät, appareil, dispositivo, apparaat, устройство, デバイス, 设备, 기기")
+	twoStepWords   = words("authenticator, authentication, one time, two factor, two step, 2fa, mfa, otp, totp")
+	passwordWords  = words("password, email, username, passwort, mot de passe, contraseña")
 )
 
 // What fields and buttons are called in the markup, where English is the rule.

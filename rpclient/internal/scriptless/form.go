@@ -60,9 +60,9 @@ func press(document *page.Document, control *html.Node) (*Request, error) {
 	if control.Data == "a" {
 		link = control
 	}
-	switch kind := page.InputType(control); {
-	case kind == "checkbox" || kind == "radio":
-		if kind == "checkbox" && page.Has(control, "checked") {
+	switch {
+	case page.IsBox(control):
+		if page.InputType(control) == "checkbox" && page.Has(control, "checked") {
 			unset(control, "checked")
 		} else {
 			tick(document, control)

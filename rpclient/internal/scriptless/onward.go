@@ -45,7 +45,7 @@ func selfSubmitting(document *page.Document, scripts string) *html.Node {
 	if len(forms) != 1 || len(document.Find("script, body[onload]")) == 0 {
 		return nil
 	}
-	shown := slices.DeleteFunc(document.Find("input, button, select, textarea"), func(node *html.Node) bool {
+	shown := slices.DeleteFunc(document.Find("input, button, select, textarea, [onclick], [role=button]"), func(node *html.Node) bool {
 		return !document.Shown(node)
 	})
 	submits := submitsForm.MatchString(scripts) && !awaitsUser.MatchString(scripts)

@@ -15,7 +15,7 @@ func valueOf(control, button *html.Node) (value string, sent bool) {
 	switch {
 	case control.Data == "button" || slices.Contains([]string{"submit", "image", "button", "reset", "file"}, kind):
 		return page.Attr(control, "value"), control == button
-	case kind == "checkbox" || kind == "radio":
+	case page.IsBox(control):
 		if !page.Has(control, "value") {
 			return "on", page.Has(control, "checked")
 		}

@@ -54,7 +54,7 @@ type Move struct {
 }
 
 // Sends reports whether the move hands the page in, or only types on it.
-func (m Move) Sends() bool { return m.Press != nil || m.Enter != nil }
+func (m Move) Sends() bool { return m.Press != nil && !page.IsBox(m.Press) || m.Enter != nil }
 
 // Walker remembers what has been done during one visit.
 type Walker struct {
