@@ -19,22 +19,6 @@ const (
 	defaultPostLogoutURI = "https://app.opvet.invalid/signed-out"
 )
 
-// Receipt is what it takes to delete a registration (RFC 7592 2.3).
-type Receipt struct {
-	URI   string
-	Token string
-}
-
-// Delete removes the registration. One that is already gone is no error.
-func (r Receipt) Delete(ctx context.Context, transport *rpclient.Transport) error {
-	request := rpclient.Request{Method: http.MethodDelete, URL: r.URI}
-	reply, err := transport.Send(ctx, request.With(rpclient.Header("Authorization", "Bearer "+r.Token)))
-	if err == nil && reply.Status/100 != 2 && reply.Status != http.StatusUnauthorized {
-		return fmt.Errorf("the provider answered %d", reply.Status)
-	}
-	return err
-}
-
 // Send sends a request, and passes on any receipt in the answer.
 func (p *Provider) Send(ctx context.Context, request rpclient.Request) (*rpclient.Reply, error) {
 	reply, err := p.Transport.Send(ctx, request)

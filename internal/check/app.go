@@ -1,0 +1,172 @@
+package check
+
+import (
+	"net/http"
+	"slices"
+
+	"github.com/opvet/opvet/rpclient"
+	"github.com/opvet/opvet/suites/target"
+)
+
+// App is a client at work in a session. Its With methods return changed copies.
+type App struct {
+	rpclient.Client
+
+	op       *Session
+	defaults []Edit                  // of authorization requests
+	visiting []func(*rpclient.Visit) // how the user behaves in them
+}
+
+// App returns the main client.
+func (op *Session) App() *App { return op.AppFor(MainClient) }
+
+// AppFor returns the client for want. The check must need Client(want).
+func (op *Session) AppFor(want target.Want) *App {
+	client, err := op.Provider.Client(op.ctx, want)
+	op.Require(err)
+	return op.AppOf(client)
+}
+
+// NewApp registers a client for this check alone, with no consent on record. The
+// check must need DynamicRegistration, or Client(want) if it may be refused.
+func (op *Session) NewApp(want target.Want) *App {
+	want.Dynamic = true
+	client, err := op.Provider.NewClient(op.ctx, want)
+	op.Require(err)
+	return op.AppOf(client)
+}
+
+// AppOf puts any client to work, such as one that the check itself registered.
+func (op *Session) AppOf(client rpclient.Client) *App {
+	op.usedStatic = op.usedStatic || op.Provider.IsStatic(client)
+	return &App{Client: client, op: op}
+}
+
+// OtherApp returns a client other than the main one. It needs SecondClient.
+func (op *Session) OtherApp() *App { return op.AppFor(op.otherClient()) }
+
+func (op *Session) otherClient() target.Want {
+	main := op.App().ID
+	return target.Want{Name: "a second client with a redirect URI", Fits: func(c rpclient.Client) bool { return c.ID != main }}
+}
+
+// AppWith returns a client that asks for a response type. It needs ResponseType.
+func (op *Session) AppWith(responseType string) *App {
+	return op.AppFor(ClientFor(responseType)).With(Set("response_type", responseType))
+}
+
+// EachResponseType runs a case for each of the response types that is on offer.
+// The check should need AnyResponseType of the same.
+func (op *Session) EachResponseType(responseTypes []string, run func(app *App, responseType string)) {
+	for _, responseType := range responseTypes {
+		op.Case("response_type="+responseType, func() {
+			if op.Has(ResponseType(responseType)) {
+				run(op.AppWith(responseType), responseType)
+			}
+		})
+	}
+}
+
+// AnyResponseType needs at least one of the response types.
+func AnyResponseType(responseTypes []string) Need {
+	needs := make([]Need, len(responseTypes))
+	for i, responseType := range responseTypes {
+		needs[i] = ResponseType(responseType)
+	}
+	return AnyOf(needs...)
+}
+
+// The response types, in groups.
+var (
+	AllResponseTypes = []string{"code", "id_token", "id_token token", "code id_token", "code token", "code id_token token", "token", "none"}
+	// WithFrontIDToken return an ID token through the browser.
+	WithFrontIDToken = []string{"id_token", "id_token token", "code id_token", "code id_token token"}
+	// WithFrontAccessToken return an access token through the browser.
+	WithFrontAccessToken = []string{"id_token token", "code token", "code id_token token", "token"}
+	WithCode             = []string{"code", "code id_token", "code token", "code id_token token"}
+)
+
+// With returns the app with edits that all its authorization requests get.
+func (a App) With(edits ...Edit) *App {
+	a.defaults = slices.Concat(a.defaults, edits)
+	return &a
+}
+
+// WithVisit returns the app with a user who behaves otherwise in the browser.
+func (a App) WithVisit(change func(*rpclient.Visit)) *App {
+	a.visiting = append(slices.Clone(a.visiting), change)
+	return &a
+}
+
+// Denying returns the app with a user who refuses consent.
+func (a App) Denying() *App {
+	return a.WithVisit(func(v *rpclient.Visit) { v.Deny = true })
+}
+
+// Until returns the app with a user who stops at the first page of a kind.
+func (a App) Until(kind rpclient.PageKind) *App {
+	return a.WithVisit(func(v *rpclient.Visit) { v.Until = kind })
+}
+
+// WithSecret returns the app with another secret.
+func (a App) WithSecret(secret string) *App {
+	a.Secret = secret
+	return &a
+}
+
+// WithAuthMethod returns the app authenticating in another way.
+func (a App) WithAuthMethod(method string) *App {
+	a.AuthMethod = method
+	return &a
+}
+
+// Authenticated returns the request with the app's credentials, and then the edits.
+func (a *App) Authenticated(request rpclient.Request, edits ...Edit) rpclient.Request {
+	credentials, err := a.Credentials(a.op.Endpoint("token_endpoint"), a.op.Now())
+	a.op.Require(err)
+	return request.With(credentials).With(edits...)
+}
+
+// Post sends an authenticated form to the endpoint in a metadata member.
+func (a *App) Post(member string, edits ...Edit) *Reply {
+	return a.op.Send(a.Authenticated(rpclient.Request{Method: http.MethodPost, URL: a.op.Endpoint(member)}, edits...))
+}
+
+// ExchangeRequest is the request that Exchange sends.
+func (a *App) ExchangeRequest(response *Response, edits ...Edit) rpclient.Request {
+	request := rpclient.CodeRequest(a.op.Endpoint("token_endpoint"), response.Get("code"), response.Sent.Get("redirect_uri"), response.Verifier)
+	return a.Authenticated(request, edits...)
+}
+
+// Exchange redeems the code in a response, which may have gone to another app.
+func (a *App) Exchange(response *Response, edits ...Edit) *Reply {
+	return a.op.Send(a.ExchangeRequest(response, edits...))
+}
+
+// RefreshRequest is the request that Refresh sends.
+func (a *App) RefreshRequest(refreshToken string, edits ...Edit) rpclient.Request {
+	if refreshToken == "" {
+		a.op.Abort("there is no refresh token to use")
+	}
+	return a.Authenticated(rpclient.RefreshRequest(a.op.Endpoint("token_endpoint"), refreshToken), edits...)
+}
+
+// Refresh redeems a refresh token.
+func (a *App) Refresh(refreshToken string, edits ...Edit) *Reply {
+	return a.op.Send(a.RefreshRequest(refreshToken, edits...))
+}
+
+// ClientCredentials asks for a token for the app itself.
+func (a *App) ClientCredentials(edits ...Edit) *Reply {
+	return a.op.Send(a.Authenticated(rpclient.ClientCredentialsRequest(a.op.Endpoint("token_endpoint")), edits...))
+}
+
+// Introspect asks about a token.
+func (a *App) Introspect(token string, edits ...Edit) *Reply {
+	return a.Post("introspection_endpoint", slices.Insert(edits, 0, Set("token", token))...)
+}
+
+// Revoke revokes a token.
+func (a *App) Revoke(token string, edits ...Edit) *Reply {
+	return a.Post("revocation_endpoint", slices.Insert(edits, 0, Set("token", token))...)
+}

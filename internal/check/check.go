@@ -1,0 +1,86 @@
+package check
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/opvet/opvet/reports"
+	"github.com/opvet/opvet/suites/target"
+)
+
+// Check is one requirement.
+type Check struct {
+	// ID is permanent: baselines and scripts name it.
+	ID string
+	// Title states what holds when the check passes.
+	Title string
+	Rule  Rule
+	Needs []Need
+	// Profile, if set, confines the check to that provider's profile.
+	Profile string
+	// Alone marks a check that disturbs others or measures a race.
+	Alone bool
+	// Waits is about how long the check spends in Session.Wait.
+	Waits time.Duration
+
+	// What is sent, what is required, why it matters, and how it is usually mended.
+	Sends, Requires, Why, Mend string
+
+	Run func(op *Session)
+
+	// Engine is Ginkgo when empty.
+	Engine reports.Engine
+}
+
+// Rule is where a requirement is written, and how strongly.
+type Rule struct {
+	Level    reports.Level
+	Standard Standard
+	Section  string
+}
+
+// Must cites an absolute requirement, or a provider's documented promise.
+func Must(standard Standard, section string) Rule { return Rule{reports.Must, standard, section} }
+
+// Should cites a recommendation.
+func Should(standard Standard, section string) Rule { return Rule{reports.Should, standard, section} }
+
+// May cites an option. Its check needs the option, and warns if it does not work.
+func May(standard Standard, section string) Rule { return Rule{reports.May, standard, section} }
+
+// Result returns the check's result with no outcome yet.
+func (c Check) Result() reports.Result {
+	return reports.Result{
+		ID: c.ID, Title: c.Title, Engine: cmp.Or(c.Engine, reports.Ginkgo), Level: c.Rule.Level,
+		Spec: c.Rule.Standard.cite(c.Rule.Section), Requirement: c.Requires, Remedy: c.Mend,
+	}
+}
+
+// Skipped returns the result of not running the check.
+func (c Check) Skipped(cause reports.SkipCause, reason, unlock string) reports.Result {
+	result := c.Result()
+	result.Outcome, result.Reason = reports.Skip, reason
+	result.Skipped = &reports.Skipped{Cause: cause, Unlock: unlock}
+	return result
+}
+
+// Errored returns the result of being unable to judge.
+func (c Check) Errored(reason string) reports.Result {
+	result := c.Result()
+	result.Outcome, result.Reason = reports.Error, reason
+	return result
+}
+
+// AppliesTo reports whether the check is part of a run under the profile.
+func (c Check) AppliesTo(profile string) bool {
+	return c.Profile == "" || c.Profile == profile
+}
+
+// RunsAlone reports whether nothing else may use the provider meanwhile.
+func (c Check) RunsAlone(config *target.Config) bool {
+	movesClock := c.Waits > 0 && config.Hooks.AdvanceClock != nil
+	return c.Alone || movesClock || slices.ContainsFunc(c.Needs, func(need Need) bool {
+		return need.Disturbs || need.Listens && config.Network.Listen != ""
+	})
+}

@@ -1,0 +1,176 @@
+package check
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/opvet/opvet/reports"
+	"github.com/opvet/opvet/rpclient"
+	"github.com/opvet/opvet/suites/target"
+)
+
+const (
+	defaultCheckTimeout = 2 * time.Minute
+	cleanUpTimeout      = 10 * time.Second
+)
+
+// Options say how checks are run.
+type Options struct {
+	// Browser is the browser's executable, or "" for the http agent.
+	Browser string
+	Headed  bool
+	// LoopbackOnly keeps the browser from resolving any other host.
+	LoopbackOnly bool
+	Slow         bool
+}
+
+// Environment runs checks against one provider, one at a time, and keeps what
+// they can share: clients, a signed-in browser, and facts about the provider.
+type Environment struct {
+	// Registered, if set before Open, is told of each dynamic registration.
+	// Otherwise Close deletes them.
+	Registered func(target.Receipt)
+
+	config    *target.Config
+	options   Options
+	transport *rpclient.Transport
+	provider  *target.Provider
+	receipts  target.Receipts
+	facts     map[string]any
+
+	driver      rpclient.Driver
+	shared      rpclient.UserAgent
+	sharedMoved bool // it was used while the provider's clock was ahead
+	spares      []rpclient.UserAgent
+}
+
+// NewEnvironment returns an environment that is not open yet.
+func NewEnvironment(config *target.Config, options Options) *Environment {
+	return &Environment{config: config, options: options, facts: map[string]any{}}
+}
+
+// Browser is the browser's product and version, or "".
+func (e *Environment) Browser() string {
+	if e.driver == nil {
+		return ""
+	}
+	return e.driver.Browser()
+}
+
+// Close ends the browser and the listener, and deletes registered clients.
+func (e *Environment) Close() error {
+	var problems []error
+	if e.driver != nil {
+		problems = append(problems, e.driver.Close())
+	}
+	if e.provider != nil {
+		e.provider.Close()
+		problems = append(problems, e.receipts.Delete(e.config))
+	}
+	if e.transport != nil {
+		e.transport.Close()
+	}
+	return errors.Join(problems...)
+}
+
+// Attempt is a check's result, with what a runner needs to decide on the next.
+type Attempt struct {
+	Result reports.Result
+	// Unanswered says that the provider did not answer some request.
+	Unanswered bool
+	// BrowserGone says that this environment can run no more checks.
+	BrowserGone bool
+	// Entangled says that the check used a client which other workers use too.
+	Entangled bool
+}
+
+// Run tests the check's needs and runs it.
+func (e *Environment) Run(ctx context.Context, c Check) Attempt {
+	started := time.Now()
+	var lack *Lack
+	op := e.inSession(ctx, c, func(op *Session) {
+		if lack = op.firstLack(append(slices.Clone(c.Needs), Waiting(c.Waits))); lack == nil {
+			c.Run(op)
+		}
+	})
+	var network *rpclient.NetworkError
+	attempt := Attempt{
+		Result: op.result(lack), Entangled: op.usedStatic,
+		Unanswered: errors.As(op.aborted, &network), BrowserGone: errors.Is(op.aborted, rpclient.ErrBrowserGone),
+	}
+	attempt.Result.DurationMS = time.Since(started).Milliseconds()
+	return attempt
+}
+
+func (e *Environment) inSession(ctx context.Context, c Check, run func(*Session)) *Session {
+	op := &Session{
+		Provider: e.provider, env: e, check: c, transcript: new(rpclient.Transcript),
+		browser: &Browser{User: e.config.Users[0], agent: e.shared}, deciding: map[*rpclient.Exchange]bool{},
+	}
+	ctx = rpclient.WithTranscript(ctx, op.transcript)
+	var stop func()
+	op.ctx, op.deadline, stop = withDeadline(ctx, CheckTimeout(e.config))
+	op.Try(func() { run(op) })
+	stop()
+
+	// What a check changed is undone even after a timeout or Ctrl-C.
+	op.ctx, stop = context.WithTimeout(context.WithoutCancel(ctx), cleanUpTimeout)
+	defer stop()
+	for _, undo := range slices.Backward(op.cleanUps) {
+		op.Case("cleaning up", undo)
+	}
+	return op
+}
+
+// CheckTimeout is how long one check may take, apart from its declared waits.
+func CheckTimeout(config *target.Config) time.Duration {
+	return cmp.Or(config.Limits.CheckTimeout, defaultCheckTimeout)
+}
+
+func (op *Session) result(lack *Lack) reports.Result {
+	c := op.check
+	result := c.Result()
+	switch {
+	case lack != nil && lack.Unlock == "":
+		return c.Skipped(reports.NotOffered, lack.Reason, "")
+	case lack != nil:
+		return c.Skipped(reports.NotConfigured, lack.Reason, lack.Unlock)
+	case len(op.mismatches) > 0:
+		result.Outcome, result.Mismatches, result.Reason = reports.Warn, op.mismatches, summary(op.mismatches)
+		if c.Rule.Level == reports.Must {
+			result.Outcome = reports.Fail
+		}
+	case op.aborted != nil:
+		result = c.Errored(sentence(op.aborted.Error()))
+	case !op.judged:
+		result = c.Errored("The check found nothing that it could judge.")
+	default:
+		result.Outcome = reports.Pass
+	}
+	result.Steps, result.Evidence = op.steps, op.evidence()
+	return result
+}
+
+func summary(mismatches []Mismatch) string {
+	first := mismatches[0]
+	text := fmt.Sprintf("For %s, expected %s but got %s", first.Subject, first.Expected, first.Actual)
+	if more := len(mismatches) - 1; more > 0 {
+		text += fmt.Sprintf(" (and %d more)", more)
+	}
+	return text + "."
+}
+
+func sentence(text string) string {
+	first, size := utf8.DecodeRuneInString(text)
+	if word, _, _ := strings.Cut(text, " "); !strings.ContainsAny(word, ":=_") {
+		first = unicode.ToUpper(first)
+	}
+	return string(first) + strings.TrimSuffix(text[size:], ".") + "."
+}

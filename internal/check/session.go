@@ -1,0 +1,189 @@
+package check
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/opvet/opvet/reports"
+	"github.com/opvet/opvet/rpclient"
+	"github.com/opvet/opvet/suites/target"
+)
+
+// Session is one check's dealings with the provider. It is for one goroutine.
+type Session struct {
+	Provider *target.Provider
+
+	env        *Environment
+	check      Check
+	ctx        context.Context
+	deadline   *deadline
+	transcript *rpclient.Transcript
+	browser    *Browser
+	borrowed   int // spare agents in use
+	cleanUps   []func()
+	moved      time.Duration // how far the provider's clock is ahead
+	usedStatic bool
+
+	labels     []string
+	judged     bool
+	mismatches []reports.Mismatch
+	deciding   map[*rpclient.Exchange]bool
+	aborted    error // the first set-up failure
+	steps      []reports.Step
+}
+
+// abort is the panic that ends a check whose set-up failed.
+type abort struct{ cause error }
+
+// Abort ends the check, or the current case, as an error.
+func (op *Session) Abort(format string, args ...any) {
+	panic(abort{fmt.Errorf(format, args...)})
+}
+
+// Require aborts on an error.
+func (op *Session) Require(err error) {
+	if err != nil {
+		panic(abort{err})
+	}
+}
+
+// Case runs one variant of a check. Its mismatches carry the label, and a
+// failed set-up in it does not stop the other variants.
+func (op *Session) Case(label string, run func()) {
+	op.labels = append(op.labels, label)
+	op.Try(run)
+	op.labels = op.labels[:len(op.labels)-1]
+}
+
+// Try runs a part of a check, and returns Pass, Fail if it recorded a mismatch,
+// or Error if it aborted.
+func (op *Session) Try(run func()) (outcome reports.Outcome) {
+	before := len(op.mismatches)
+	defer func() {
+		outcome = reports.Pass
+		if recovered := recover(); recovered != nil {
+			outcome = reports.Error
+			op.noteAbort(recovered)
+		}
+		if len(op.mismatches) > before {
+			outcome = reports.Fail
+		}
+	}()
+	run()
+	return outcome
+}
+
+func (op *Session) noteAbort(recovered any) {
+	if op.aborted != nil {
+		return
+	}
+	stop, expected := recovered.(abort)
+	if !expected {
+		stop.cause = fmt.Errorf("a defect in opvet stopped the check: %v at %s", recovered, panicSite())
+	}
+	op.aborted = stop.cause
+	if len(op.labels) > 0 {
+		op.aborted = fmt.Errorf("%s: %w", strings.Join(op.labels, ", "), stop.cause)
+	}
+	if len(op.mismatches) == 0 {
+		clear(op.deciding)
+		op.decide(op.lastExchange())
+	}
+}
+
+// CleanUp runs undo when the check has ended, latest first.
+func (op *Session) CleanUp(undo func()) {
+	op.cleanUps = append(op.cleanUps, undo)
+}
+
+// AddStep records a line of a Gherkin scenario.
+func (op *Session) AddStep(step reports.Step) {
+	op.steps = append(op.steps, step)
+}
+
+// Context ends when the check's time is up, and records in its transcript.
+func (op *Session) Context() context.Context { return op.ctx }
+
+// Endpoint returns the address in a metadata member such as "token_endpoint".
+func (op *Session) Endpoint(member string) string {
+	address := op.Provider.Endpoint(member)
+	if address == "" {
+		op.Abort("the provider's metadata has no usable %s", member)
+	}
+	return address
+}
+
+// Issuer is the provider's identifier as the target gives it.
+func (op *Session) Issuer() string { return op.Provider.Config.Issuer }
+
+// Send sends any request, after the edits.
+func (op *Session) Send(request rpclient.Request, edits ...rpclient.Edit) *Reply {
+	reply, err := op.Provider.Send(op.ctx, request.With(edits...))
+	op.Require(err)
+	return &Reply{Reply: reply, op: op}
+}
+
+// SendTogether sends the requests at the same moment.
+func (op *Session) SendTogether(requests ...rpclient.Request) []*Reply {
+	replies, problems := make([]*Reply, len(requests)), make([]error, len(requests))
+	start := make(chan struct{})
+	var senders sync.WaitGroup
+	for i, request := range requests {
+		senders.Go(func() {
+			<-start
+			replies[i] = &Reply{op: op}
+			replies[i].Reply, problems[i] = op.Provider.Transport.Send(op.ctx, request)
+		})
+	}
+	close(start)
+	senders.Wait()
+	op.Require(errors.Join(problems...))
+	return replies
+}
+
+// Get fetches an address of the provider.
+func (op *Session) Get(address string, edits ...rpclient.Edit) *Reply {
+	return op.Send(rpclient.Request{Method: http.MethodGet, URL: address}, edits...)
+}
+
+// Post sends a form, with no client credentials, to an address of the provider.
+func (op *Session) Post(address string, edits ...rpclient.Edit) *Reply {
+	return op.Send(rpclient.Request{Method: http.MethodPost, URL: address}, edits...)
+}
+
+// FetchDiscovery returns the discovery document as the provider serves it.
+func (op *Session) FetchDiscovery() *Reply {
+	return op.Send(target.DiscoveryRequest(op.Issuer()))
+}
+
+// FetchKeys returns the provider's key set as it serves it.
+func (op *Session) FetchKeys() *Reply {
+	return op.Get(op.Endpoint("jwks_uri"))
+}
+
+// UserInfo asks for the user's claims by GET, with the token in the header.
+func (op *Session) UserInfo(accessToken string, edits ...rpclient.Edit) *Reply {
+	return op.Get(op.Endpoint("userinfo_endpoint"), slices.Insert(edits, 0, Bearer(accessToken))...)
+}
+
+// Route starts to answer at a new address on the listener. It needs Listener.
+func (op *Session) Route(name string) *rpclient.Route {
+	listener, err := op.Provider.Listener()
+	op.Require(err)
+	return op.RouteAt(listener.URL() + "/" + Random() + "/" + name)
+}
+
+// RouteAt is Route for an address that a client has already registered.
+func (op *Session) RouteAt(address string) *rpclient.Route {
+	listener, err := op.Provider.Listener()
+	op.Require(err)
+	route, err := listener.Route(op.ctx, address)
+	op.Require(err)
+	return route
+}
