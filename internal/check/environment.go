@@ -148,7 +148,7 @@ func (op *Session) result(lack *Lack) reports.Result {
 			result.Outcome = reports.Fail
 		}
 	case op.aborted != nil:
-		result = c.Errored(sentence(op.aborted.Error()))
+		result = c.Errored(Sentence(op.aborted.Error()))
 	case !op.judged:
 		result = c.Errored("The check found nothing that it could judge.")
 	default:
@@ -167,7 +167,11 @@ func summary(mismatches []Mismatch) string {
 	return text + "."
 }
 
-func sentence(text string) string {
+// Sentence gives text a capital, unless it starts with a name, and a full stop.
+func Sentence(text string) string {
+	if text == "" {
+		return ""
+	}
 	first, size := utf8.DecodeRuneInString(text)
 	if word, _, _ := strings.Cut(text, " "); !strings.ContainsAny(word, ":=_") {
 		first = unicode.ToUpper(first)

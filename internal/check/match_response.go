@@ -103,7 +103,9 @@ func NotShowPage(kind rpclient.PageKind) Matcher[*Response] {
 
 // ShowNoPage expects that the user was shown nothing.
 func ShowNoPage() Matcher[*Response] {
-	return func(r *Response) []Mismatch { return Unless(len(r.Pages) == 0, "the pages shown", "none", r.pagesShown()) }
+	return func(r *Response) []Mismatch {
+		return Unless(len(r.Pages) == 0, "the pages shown", "none", r.pagesShown())
+	}
 }
 
 func (r *Response) pagesShown() string {

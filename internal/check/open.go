@@ -43,7 +43,7 @@ func (e *Environment) Open(ctx context.Context) *reports.Stop {
 	if unanswered := new(rpclient.NetworkError); errors.As(op.aborted, &unanswered) {
 		remedy = connectRemedy
 	}
-	return &reports.Stop{Reason: sentence(op.aborted.Error()), Remedy: remedy, Evidence: op.evidence()}
+	return &reports.Stop{Reason: Sentence(op.aborted.Error()), Remedy: remedy, Evidence: op.evidence()}
 }
 
 func (e *Environment) connect(op *Session) {

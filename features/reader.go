@@ -1,0 +1,200 @@
+package features
+
+import (
+	"cmp"
+	"fmt"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	gherkin "github.com/cucumber/gherkin/go/v42"
+	messages "github.com/cucumber/messages/go/v34"
+
+	"github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/internal/configfile"
+	"github.com/opvet/opvet/reports"
+)
+
+// reader turns scenarios into checks, and collects every problem on the way.
+type reader struct {
+	vocabulary *vocabulary
+	checks     []check.Check
+	problems   []error
+	declared   map[string]string // where each ID is
+}
+
+func newReader() *reader {
+	return &reader{vocabulary: newVocabulary(), declared: map[string]string{}}
+}
+
+// file is one parsed .feature file.
+type file struct {
+	name, shown string // within its folder, and in messages
+	text        string
+	feature     *messages.Feature
+	pickles     []*messages.Pickle
+	steps       map[string]*messages.Step // by node ID
+}
+
+func (r *reader) readFile(name, shown string, data []byte) {
+	text, err := configfile.Text(data)
+	if err != nil {
+		r.problems = append(r.problems, fmt.Errorf("%s: %w", shown, err))
+		return
+	}
+	newID := (&messages.Incrementing{}).NewId
+	document, err := gherkin.ParseGherkinDocument(strings.NewReader(text), newID)
+	if err != nil {
+		r.problems = append(r.problems, syntaxProblems(shown, err)...)
+		return
+	}
+	if document.Feature == nil {
+		r.problems = append(r.problems, fmt.Errorf("%s:1: there is no \"Feature:\" line; add one, or remove the file", shown))
+		return
+	}
+	f := &file{name: name, shown: shown, text: text, feature: document.Feature, steps: map[string]*messages.Step{}}
+	f.pickles = gherkin.Pickles(*document, name, newID)
+	for _, node := range f.scenarios() {
+		r.readScenario(f, node)
+	}
+}
+
+var syntaxLine = regexp.MustCompile(`(?m)^\((\d+):\d+\): (.*)$`)
+
+func syntaxProblems(shown string, err error) []error {
+	var problems []error
+	for _, match := range syntaxLine.FindAllStringSubmatch(err.Error(), -1) {
+		problems = append(problems, fmt.Errorf("%s:%s: this is not Gherkin: %s", shown, match[1], match[2]))
+	}
+	if problems == nil {
+		return []error{fmt.Errorf("%s: this is not Gherkin: %w", shown, err)}
+	}
+	return problems
+}
+
+// scenarios lists the scenarios, in rules or not, and indexes all steps.
+func (f *file) scenarios() []*messages.Scenario {
+	var scenarios []*messages.Scenario
+	visit := func(background *messages.Background, scenario *messages.Scenario) {
+		var steps []*messages.Step
+		if background != nil {
+			steps = background.Steps
+		}
+		if scenario != nil {
+			steps, scenarios = scenario.Steps, append(scenarios, scenario)
+		}
+		for _, step := range steps {
+			f.steps[step.Id] = step
+		}
+	}
+	for _, child := range f.feature.Children {
+		visit(child.Background, child.Scenario)
+		if child.Rule != nil {
+			for _, inner := range child.Rule.Children {
+				visit(inner.Background, inner.Scenario)
+			}
+		}
+	}
+	return scenarios
+}
+
+func (r *reader) complain(f *file, at *messages.Location, err error) {
+	problem := fmt.Errorf("%s:%d: %w", f.shown, at.Line, err)
+	// A background or an outline would repeat its problems.
+	if !slices.ContainsFunc(r.problems, func(known error) bool { return known.Error() == problem.Error() }) {
+		r.problems = append(r.problems, problem)
+	}
+}
+
+func (r *reader) readScenario(f *file, node *messages.Scenario) {
+	s := &scenario{file: f, line: int(node.Location.Line)}
+	c := check.Check{
+		ID: "custom." + slug(strings.TrimSuffix(f.name, path.Ext(f.name))) + "." + slug(node.Name), Title: node.Name,
+		Rule: check.Must(check.Standard{Name: "Own features"}, f.feature.Name), Engine: reports.Gherkin, Run: s.run,
+	}
+	var tags []string
+	for _, pickle := range f.pickles {
+		if pickle.AstNodeIds[0] != node.Id {
+			continue
+		}
+		s.examples = append(s.examples, r.readSteps(f, pickle, &c))
+		for _, tag := range pickle.Tags {
+			if !slices.Contains(tags, tag.Name) {
+				tags = append(tags, tag.Name)
+			}
+		}
+	}
+	if len(s.examples) == 0 || len(node.Steps) == 0 {
+		r.complain(f, node.Location, fmt.Errorf("the scenario %q has nothing to run; give it steps, and an outline examples", node.Name))
+		return
+	}
+	// The needs of tags come first, since they name the cause more exactly.
+	ofSteps := c.Needs
+	c.Needs = nil
+	for _, tag := range tags {
+		if err := r.vocabulary.applyTag(&c, tag); err != nil {
+			r.complain(f, node.Location, err)
+		}
+	}
+	c.Needs = append(c.Needs, ofSteps...)
+	explain(&c, s.examples[0], node.Description, f.feature.Description)
+	if earlier, taken := r.declared[c.ID]; taken {
+		r.complain(f, node.Location, fmt.Errorf("the ID %s is already used at %s; rename the scenario or give it an @id: tag", c.ID, earlier))
+	}
+	r.declared[c.ID] = fmt.Sprintf("%s:%d", f.shown, s.line)
+	r.checks = append(r.checks, c)
+}
+
+func (r *reader) readSteps(f *file, pickle *messages.Pickle, c *check.Check) []line {
+	lines := make([]line, len(pickle.Steps))
+	for i, written := range pickle.Steps {
+		node := f.steps[written.AstNodeIds[0]]
+		lines[i] = line{keyword: strings.TrimSpace(node.Keyword), PickleStep: written}
+		step, arguments, err := r.vocabulary.find(written)
+		if err != nil {
+			r.complain(f, node.Location, err)
+			continue
+		}
+		lines[i].step = step
+		if step.declare != nil {
+			if err := step.declare(c, arguments); err != nil {
+				r.complain(f, node.Location, err)
+			}
+		}
+	}
+	return lines
+}
+
+var (
+	notInSlug = regexp.MustCompile(`[^\pL\pN]+`)
+	noteStart = regexp.MustCompile(`(?m)^\s*(Requires|Why|Mend):`)
+)
+
+func slug(text string) string {
+	return strings.Trim(notInSlug.ReplaceAllString(strings.ToLower(text), "-"), "-")
+}
+
+// explain fills in what opvet explain shows. The steps say what is sent and
+// required; a description's paragraphs "Requires:", "Why:" and "Mend:" say the
+// rest, the scenario's before the feature's.
+func explain(c *check.Check, lines []line, descriptions ...string) {
+	var sends, requires []string
+	for _, l := range lines {
+		if l.Type == messages.PickleStepType_OUTCOME {
+			requires = append(requires, l.Text)
+		} else {
+			sends = append(sends, l.Text)
+		}
+	}
+	notes := map[string]string{}
+	for _, description := range descriptions {
+		starts, texts := noteStart.FindAllStringSubmatch(description, -1), noteStart.Split(description, -1)
+		for i, start := range starts {
+			notes[start[1]] = cmp.Or(notes[start[1]], strings.Join(strings.Fields(texts[i+1]), " "))
+		}
+	}
+	c.Sends = check.Sentence(strings.Join(sends, "; "))
+	c.Requires = cmp.Or(notes["Requires"], check.Sentence(strings.Join(requires, "; ")))
+	c.Why, c.Mend = notes["Why"], notes["Mend"]
+}

@@ -1,0 +1,133 @@
+package features
+
+import (
+	"errors"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/cucumber/godog"
+	messages "github.com/cucumber/messages/go/v34"
+
+	"github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/reports"
+)
+
+// chosenTag is put on one scenario of a file so that godog runs that one alone.
+const chosenTag = "@opvet-chosen"
+
+var errStepEnded = errors.New("the step ended the scenario")
+
+// scenario is the body of one check. An outline has several examples.
+type scenario struct {
+	file     *file
+	line     int
+	examples [][]line
+}
+
+// line is a step as it is written.
+type line struct {
+	*messages.PickleStep
+	keyword string
+	step    *step
+}
+
+// performance is one example being run.
+type performance struct {
+	world    *world
+	lines    []line
+	outcomes []reports.Outcome
+}
+
+func (s *scenario) run(op *check.Session) {
+	var performances []*performance
+	var log strings.Builder
+	godog.TestSuite{
+		Options: &godog.Options{
+			Format: "progress", Output: &log, NoColors: true, Strict: true, Tags: chosenTag,
+			FeatureContents: []godog.Feature{{Name: s.file.name, Contents: s.marked()}},
+		},
+		// godog calls this before each example, in order.
+		ScenarioInitializer: func(context *godog.ScenarioContext) {
+			if len(performances) < len(s.examples) {
+				p := &performance{world: newWorld(op), lines: s.examples[len(performances)]}
+				performances = append(performances, p)
+				p.register(context)
+			}
+		},
+	}.Run()
+
+	for _, p := range performances {
+		p.report(op)
+	}
+	// A scenario that godog did not run to its end must not pass.
+	if len(performances) != len(s.examples) || slices.ContainsFunc(performances, (*performance).cutShort) {
+		op.Abort("godog did not run the whole scenario: %s", strings.TrimSpace(log.String()))
+	}
+}
+
+func (s *scenario) marked() []byte {
+	lines := strings.Split(s.file.text, "\n")
+	return []byte(strings.Join(slices.Insert(lines, s.line-1, chosenTag), "\n"))
+}
+
+func (p *performance) register(context *godog.ScenarioContext) {
+	registered := map[*step]bool{}
+	for _, l := range p.lines {
+		if !registered[l.step] {
+			registered[l.step] = true
+			context.Step(l.step.pattern, p.handler(l.step))
+		}
+	}
+}
+
+// handler is the step's function as godog takes it: without the world, and
+// returning an error. It catches an abort, of which godog would keep only text.
+func (p *performance) handler(s *step) any {
+	run := reflect.ValueOf(s.run)
+	parameters := slices.Collect(run.Type().Ins())[1:]
+	signature := reflect.FuncOf(parameters, []reflect.Type{reflect.TypeFor[error]()}, false)
+	return reflect.MakeFunc(signature, func(arguments []reflect.Value) []reflect.Value {
+		outcome := p.world.op.Try(func() { run.Call(slices.Insert(arguments, 0, reflect.ValueOf(p.world))) })
+		p.outcomes = append(p.outcomes, outcome)
+		var err error
+		if outcome != reports.Pass {
+			err = errStepEnded
+		}
+		return []reflect.Value{reflect.ValueOf(&err).Elem()}
+	}).Interface()
+}
+
+func (p *performance) cutShort() bool {
+	done := len(p.outcomes)
+	return done < len(p.lines) && (done == 0 || p.outcomes[done-1] == reports.Pass)
+}
+
+func (p *performance) report(op *check.Session) {
+	for i, l := range p.lines {
+		outcome := reports.Skip
+		if i < len(p.outcomes) {
+			outcome = p.outcomes[i]
+		}
+		op.AddStep(reports.Step{Keyword: l.keyword, Text: l.shown(), Outcome: outcome})
+	}
+}
+
+// shown is the step's text with any table or doc string below it.
+func (l line) shown() string {
+	switch attachment(l.PickleStep) {
+	case aDocString:
+		return l.Text + "\n" + l.Argument.DocString.Content
+	case aTable:
+		text := l.Text
+		for _, row := range l.Argument.DataTable.Rows {
+			text += "\n|"
+			for _, cell := range row.Cells {
+				text += " " + cell.Value + " |"
+			}
+		}
+		return text
+	default:
+		return l.Text
+	}
+}
