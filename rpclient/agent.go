@@ -65,7 +65,8 @@ type User struct {
 }
 
 // Embedding is a client page, made up by the agent, that holds the visit in a
-// frame. The visit ends at the first message that the frame posts to the page.
+// frame. The visit ends at the first message that the frame posts to the page,
+// or with the frame among its Pages when two seconds bring none.
 type Embedding struct {
 	Origin string
 	// Post, when not empty, is sent to the frame with postMessage once it has loaded.
@@ -105,8 +106,8 @@ type Landing struct {
 	Frames []*url.URL
 	// Message is what an embedded visit posted to its parent, if anything.
 	Message *Message
-	// Exchanges are the visit's navigations, redirects included. When it ended on
-	// a page in the browser, the last one has a screenshot.
+	// Exchanges are the visit's navigations, redirects and frames included. When
+	// it ended on a page in the browser, the last one has a JPEG screenshot.
 	Exchanges []*Exchange
 }
 

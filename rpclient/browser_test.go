@@ -96,14 +96,17 @@ func TestBrowserSurvivesAStuckPage(t *testing.T) {
 	}
 }
 
-func TestBrowserScreenshotHidesWhatWasTyped(t *testing.T) {
+func TestBrowserEvidenceHidesWhatWasTyped(t *testing.T) {
 	site, agent := newFixtureSite(t), siteAgent(t, siteBrowser(t, Network{}, Login{}))
 	site.HandleFunc("/revealing", func(w http.ResponseWriter, _ *http.Request) {
 		_, _ = io.WriteString(w, `<!doctype html><style>* { caret-color: transparent }</style><p role="alert">Try again.</p>
-			<input name="username"><input type="password" oninput="this.type = 'text'"><button>Log in</button>`)
+			<input name="username"><input type="password" oninput="this.type = 'text'; this.setAttribute('value', this.value)"><button>Log in</button>`)
 	})
 	photograph := func(password string) []byte {
 		landing := mustVisit(t, agent, Visit{URL: site.URL + "/revealing", User: &User{Username: "alice", Password: password}})
+		if html := finalPage(t, landing).HTML; strings.Contains(html, password) {
+			t.Errorf("the page's HTML holds the password: %s", html)
+		}
 		return landing.Exchanges[0].Screenshot
 	}
 	if one, other := photograph("WWWWWW"), photograph("iiiiii"); len(one) == 0 || !bytes.Equal(one, other) {

@@ -139,7 +139,9 @@
       elements = [];
       scripts = {inline: false, loaded: false};
       const root = document.documentElement && describe(document.documentElement);
-      const html = document.documentElement?.outerHTML ?? '';
+      let html = document.documentElement?.outerHTML ?? '';
+      // Some frameworks copy what is typed into the markup.
+      for (const {outerHTML} of typed) html = html.replace(outerHTML, () => outerHTML.replace(/ value="[^"]*"/, ''));
       return stringify({
         url: location.href, root, html, version, ticking, timers: timers.size,
         inlineScripts: scripts.inline, loadedScripts: scripts.loaded,

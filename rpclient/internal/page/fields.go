@@ -100,6 +100,8 @@ func (d *Document) roleOf(field control, selectors Selectors) role {
 		return userCodeRole
 	case InputType(field.node) == "password" && !totpNames.in(said):
 		return passwordRole
+	case passwordNames.fit(phraseOfNames(Attr(field.node, "name"))) == fitsWhole && !totpNames.in(said):
+		return passwordRole // some pages leave the type out
 	case userCodeNames.in(said):
 		return userCodeRole
 	case totpNames.in(said) || codeNames.in(said) || Attr(field.node, "maxlength") == "1":

@@ -3,6 +3,7 @@ package page
 import (
 	"fmt"
 	"net/url"
+	"slices"
 	"strings"
 	"testing"
 
@@ -42,6 +43,7 @@ func TestRead(t *testing.T) {
 		{"login u p submit=Continue", `<h1>Hello</h1><form><input name=u><input name=p type=password><button>Continue</button></form><h3>Create an account</h3>`},
 		{"login u p submit=Áfram", `<form><input name=u><input name=p type=password><button>Sign up</button><button>Áfram</button></form>`},
 		{"login u p submit=Go", `<form class="hidden md:block"><input name=u><input name=p type=password><button>Go</button></form>`},
+		{"login username password submit=Login", `<form><input name=username><input name=password><button>Login</button></form>`},
 		{"sign-up", `<form><input name=email><input type=password><input type=password><button>Áfram</button></form>`},
 		{"sign-up", `<form><input name=email><input type=password autocomplete=new-password><button>Continue</button></form>`},
 		{"sign-up", `<form><input name=email><input type=password><button>Registrieren</button></form>`},
@@ -99,13 +101,16 @@ func TestAllowAndDenyAreNeverConfused(t *testing.T) {
 }
 
 func TestNoLabelWithARefusalIsPressedToAllow(t *testing.T) {
-	positive := rapid.SampledFrom(append(append(append(vocabulary{}, allowWords...), yesWords...), nextWords...))
-	rapid.Check(t, func(t *rapid.T) {
+	positive := rapid.SampledFrom(slices.Concat(allowWords, yesWords, nextWords))
+	labels := rapid.Custom(func(t *rapid.T) string {
 		parts := []string{positive.Draw(t, "positive"), rapid.SampledFrom(denyWords).Draw(t, "negative")}
-		label := strings.Join(rapid.Permutation(parts).Draw(t, "order"), " ")
+		return strings.Join(rapid.Permutation(parts).Draw(t, "order"), " ")
+	})
+	for seed := range 500 {
+		label := labels.Example(seed)
 		d := parse(fmt.Sprintf("<h1>Consent</h1><button name=allow>%s</button><button>Cancel</button>", label))
 		if d.Read(Selectors{}, "").Allow.Press != nil {
-			t.Fatalf("%q allows", label)
+			t.Errorf("%q allows", label)
 		}
-	})
+	}
 }

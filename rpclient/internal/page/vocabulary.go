@@ -68,6 +68,7 @@ var (
 var (
 	identifierNames = words("username, user name, user, userid, login, loginname, loginid, loginfmt, identifier, uid, account")
 	emailNames      = words("email, e mail, mail, phone, benutzername, identifiant, usuario, correo, utente, gebruikersnaam")
+	passwordNames   = words("password, passwd, pwd")
 	totpNames       = words("otp, totp, otc, mfa, 2fa, one time code, one time password, authenticator, two factor")
 	userCodeNames   = words("user code, usercode, device code")
 	codeNames       = words("code, passcode, pin, token, digit, código, codice")
