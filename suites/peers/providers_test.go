@@ -29,24 +29,13 @@ type report struct {
 // A new finding and a stale baseline entry both make opvet exit 1, so exit 0
 // means that the findings are exactly the confirmed ones.
 func TestOpvetFindsExactlyTheBaseline(t *testing.T) {
-	for _, test := range []struct {
-		peer peer.Name
-		args []string
-	}{
-		{peer: peer.OIDCProvider},
-		{peer: peer.Zitadel},
-		{peer: peer.MockOIDC, args: []string{"--parallel", "1"}}, // It crashes under concurrent requests.
-		{peer: peer.OAuth2MockServer},
-	} {
-		t.Run(string(test.peer), func(t *testing.T) {
-			provider := peer.Start(t, test.peer.Command(t))
+	for _, name := range []peer.Name{peer.OIDCProvider, peer.Zitadel, peer.MockOIDC, peer.OAuth2MockServer} {
+		t.Run(string(name), func(t *testing.T) {
+			provider := peer.Start(t, name.Command(t))
 			t.Setenv("ISSUER", provider.Issuer)
-			file := string(test.peer) + ".yaml"
+			file := string(name) + ".yaml"
 
-			vet(t, append(test.args,
-				"--target", peer.Path("targets", file),
-				"--baseline", peer.Path("baselines", file),
-				"--fail-on", "should")...)
+			vet(t, "--target", peer.Path("targets", file), "--baseline", peer.Path("baselines", file), "--fail-on", "should")
 		})
 	}
 }

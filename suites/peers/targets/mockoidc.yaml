@@ -7,3 +7,5 @@ clients:
   - id: web
     secret: web-secret
     redirect_uri: http://localhost:3000/callback
+limits:
+  parallel: 1 # It crashes under concurrent requests.

@@ -14,3 +14,9 @@ clients:
     redirect_uri: http://localhost:3000/callback
   - id: native
     redirect_uri: http://localhost:3000/callback
+  - id: device
+    secret: device-secret
+    grant_types: ["urn:ietf:params:oauth:grant-type:device_code"]
+  - id: sid1
+    secret: verysecret
+    grant_types: [client_credentials]

@@ -90,3 +90,9 @@ func (n Name) Command(tb testing.TB, args ...string) *exec.Cmd {
 	}
 	return Node(tb, filepath.Join(folder, "main.js"), args...)
 }
+
+// Mockop returns the command for our own mock on a free port of localhost.
+func Mockop(tb testing.TB, args ...string) *exec.Cmd {
+	tb.Helper()
+	return exec.Command(Build(tb, "../../cmd/mockop"), append([]string{"--addr", "localhost:0"}, args...)...)
+}
