@@ -1,0 +1,26 @@
+package fault
+
+import (
+	"net/http"
+
+	"github.com/opvet/opvet/mockop/internal/oauth"
+)
+
+func outages() []Fault {
+	return []Fault{
+		{
+			Name: "token-unavailable", Summary: "The token endpoint answers 503, and spends no code or token.", Kind: Outage,
+			At: At(Token), Stricter: Refusals{"http.method": Unavailable},
+			Response: func(_ *Context, r *Response) { r.Header.Set("Retry-After", "1") },
+		},
+		{
+			Name: "revocation-unavailable", Summary: "The revocation endpoint answers 503, and revokes nothing.", Kind: Outage,
+			At: At(Revocation), Stricter: Refusals{"http.method": Unavailable},
+		},
+	}
+}
+
+// Unavailable refuses any request with 503. After http.method, the first rule of all, nothing has happened yet.
+func Unavailable(*Context) *oauth.Error {
+	return oauth.Refuse("temporarily_unavailable", "the provider is down; try again").WithStatus(http.StatusServiceUnavailable)
+}
