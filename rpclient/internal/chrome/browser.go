@@ -47,11 +47,15 @@ func Launch(ctx context.Context, options Options) (*Browser, error) {
 		return nil, fmt.Errorf("starting the browser: %w", err)
 	}
 	alive, end := context.WithCancel(context.Background())
-	b := &Browser{process: process, client: cdp.New().Start(process), alive: alive, Close: sync.OnceValue(process.stop)}
+	b := &Browser{process: process, client: cdp.New().Start(process), alive: alive}
+	b.Close = sync.OnceValue(func() error {
+		end()
+		return process.stop()
+	})
 	go func() {
 		defer end()
 		for event := range b.client.Event() {
-			if tab, ok := b.tabs.Load(event.SessionID); ok {
+			if tab, ok := b.tabs.Load(event.SessionID); ok && alive.Err() == nil {
 				tab.(*Tab).handle(event)
 			}
 		}
@@ -87,11 +91,13 @@ func (c caller) Call(_ context.Context, _, method string, params any) ([]byte, e
 	reply, err := c.browser.client.Call(ctx, string(c.session), method, params)
 	var refusal *cdp.Error
 	switch {
+	case c.browser.alive.Err() != nil:
+		return nil, ErrGone // whatever a closing browser answers, that is the cause
 	case err == nil || errors.As(err, &refusal):
 		return reply, err
 	case c.ctx.Err() != nil:
 		return nil, context.Cause(c.ctx)
-	case ctx.Err() != nil && c.browser.alive.Err() == nil:
+	case ctx.Err() != nil:
 		return nil, fmt.Errorf("%w: no answer to %s within %s", ErrGone, method, commandPatience)
 	}
 	return nil, ErrGone

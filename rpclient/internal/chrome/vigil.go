@@ -58,7 +58,8 @@ func (v *Vigil) Settled(ctx context.Context, snapshot *Snapshot, doubt Doubt) (b
 	}
 	if snapshot.state.requests == 0 {
 		left = min(left, restless-time.Since(v.stirred))
-		if doubt == Ready || snapshot.report.Timers == 0 && !(snapshot.report.Ticking && doubt >= Unclear) {
+		timed := snapshot.report.Timers > 0 || snapshot.report.Ticking && doubt >= Unclear
+		if doubt == Ready || !timed {
 			left = min(left, calm)
 		}
 	}

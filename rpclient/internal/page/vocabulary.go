@@ -59,7 +59,7 @@ var (
 		"zugriff, berechtigungen, accès, accéder, autorisations, acceso, permisos, acesso, accesso, toegang, доступ, アクセス, 权限, 권한")
 	enrolmentWords = words("set up, setup, enrol, enroll, passkey, two factor, 2 factor, two step, stay signed in, delete, einrichten")
 	otherUserWords = words("not you, not your account")
-	deviceWords    = words("device, activate, activation, gerät, appareil, dispositivo, apparaat, устройство, デバイス, 设备, 기기")
+	deviceWords    = words("device, activate, activation, gerät, appareil, dispositivo, apparaat, устройство, デバイス, 设备, 기기") //nolint:misspell // French
 	twoStepWords   = words("authenticator, authentication, one time, two factor, two step, 2fa, mfa, otp, totp")
 	passwordWords  = words("password, email, username, passwort, mot de passe, contraseña")
 )
