@@ -1,13 +1,11 @@
 package target
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"net/url"
 	"slices"
 
-	"github.com/opvet/opvet/internal/configfile"
 	"github.com/opvet/opvet/rpclient"
 )
 
@@ -17,7 +15,7 @@ type Client struct {
 	// Secret is empty for a public client, and for one with a private key.
 	Secret     string `yaml:"secret"`
 	AuthMethod string `yaml:"auth_method" choices:"client_secret_basic,client_secret_post,client_secret_jwt,private_key_jwt,none"`
-	KeyFile    `yaml:",inline"`
+	KeySource  `yaml:",inline"`
 
 	// RedirectURI is empty for a client that only uses client credentials.
 	RedirectURI           string   `yaml:"redirect_uri"`
@@ -38,29 +36,6 @@ type Client struct {
 	Metadata map[string]any `yaml:"metadata"`
 }
 
-// KeyFile names a private key in PEM or as a JWK.
-type KeyFile struct {
-	PrivateKeyFile string `yaml:"private_key_file"`
-	KeyID          string `yaml:"key_id"`
-}
-
-// Key reads the key. It is nil when no file is named.
-func (f KeyFile) Key() (*rpclient.Key, error) {
-	if f.PrivateKeyFile == "" {
-		return nil, nil
-	}
-	data, err := configfile.Read(f.PrivateKeyFile)
-	if err != nil {
-		return nil, fmt.Errorf("private_key_file: %w", err)
-	}
-	key, err := rpclient.ParseKey(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s holds no private key (%w); give one in PEM or as a JWK", f.PrivateKeyFile, err)
-	}
-	key.ID = cmp.Or(f.KeyID, key.ID)
-	return key, nil
-}
-
 // Validate reports what is wrong with the client.
 func (c Client) Validate() error {
 	if c.ID == "" {
@@ -71,8 +46,8 @@ func (c Client) Validate() error {
 	if slices.Contains(needsSecret, c.AuthMethod) && c.Secret == "" {
 		problems = append(problems, fmt.Errorf("client %q needs a secret for %s", c.ID, c.AuthMethod))
 	}
-	if c.AuthMethod == rpclient.PrivateKeyJWT && c.PrivateKeyFile == "" {
-		problems = append(problems, fmt.Errorf("client %q needs a private_key_file for %s", c.ID, c.AuthMethod))
+	if c.AuthMethod == rpclient.PrivateKeyJWT && !c.hasKey() {
+		problems = append(problems, fmt.Errorf("client %q needs private_key or private_key_file for %s", c.ID, c.AuthMethod))
 	}
 	for _, address := range []string{c.RedirectURI, c.PostLogoutRedirectURI} {
 		if parsed, err := url.Parse(address); address != "" && (err != nil || !parsed.IsAbs()) {

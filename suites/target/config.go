@@ -81,9 +81,9 @@ type Limits struct {
 
 // TrustedIssuer is a party whose assertions the JWT bearer grant accepts.
 type TrustedIssuer struct {
-	Issuer  string `yaml:"issuer"`
-	Subject string `yaml:"subject"`
-	KeyFile `yaml:",inline"`
+	Issuer    string `yaml:"issuer"`
+	Subject   string `yaml:"subject"`
+	KeySource `yaml:",inline"`
 }
 
 // Load reads a target file. Paths in it count from the file's folder. The result
@@ -119,7 +119,10 @@ func (c *Config) Secrets() []string {
 		secrets = append(secrets, user.Password, user.TOTPSecret)
 	}
 	for _, client := range c.Clients {
-		secrets = append(secrets, client.Secret)
+		secrets = append(secrets, client.Secret, client.PrivateKey)
+	}
+	if c.TrustedIssuer != nil {
+		secrets = append(secrets, c.TrustedIssuer.PrivateKey)
 	}
 	for _, value := range c.Network.Headers {
 		secrets = append(secrets, value)

@@ -54,8 +54,8 @@ func (l Limits) Validate() error {
 
 // Validate reports what the trusted issuer lacks.
 func (t TrustedIssuer) Validate() error {
-	if t.Issuer == "" || t.Subject == "" || t.PrivateKeyFile == "" {
-		return errors.New("a trusted issuer needs issuer, subject and private_key_file")
+	if t.Issuer == "" || t.Subject == "" || !t.hasKey() {
+		return errors.New("a trusted issuer needs issuer, subject, and private_key or private_key_file")
 	}
 	return nil
 }

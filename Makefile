@@ -1,0 +1,46 @@
+# Run "make" for the list of targets.
+
+GOLANGCI_LINT_VERSION := v2.15.0
+GOLANGCI_LINT := .bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
+
+# The project's own tests let the browser resolve no host but this machine.
+test interop mutants bench: export OPVET_LOOPBACK_ONLY := 1
+
+.PHONY: help build browser run test race lint peers interop mutants
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+build: ## Build opvet and mockop into .bin
+	go build -o .bin/ ./cmd/...
+
+browser: ## Find Chrome or Chromium, or install Debian's package
+	@sh .ci/install-browser
+
+run: build browser ## Vet the embedded mock in the browser; ARGS="..." adds flags
+	.bin/opvet run --agent browser $(ARGS)
+
+test: browser ## Run all tests of this module
+	go test -timeout 30m ./...
+
+race: ## Run the mock's tests under the race detector (needs a C compiler)
+	go test -race -timeout 30m ./mockop/...
+
+lint: $(GOLANGCI_LINT) ## Type-check and lint both modules, tests included
+	go build ./... && go vet ./... && $(GOLANGCI_LINT) run ./...
+	cd suites/peers && go build ./... && go vet ./... && ../../$(GOLANGCI_LINT) run ./...
+
+$(GOLANGCI_LINT):
+	GOBIN="$(CURDIR)/.bin" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+	mv .bin/golangci-lint $@
+
+peers:
+	@command -v npm >/dev/null || { echo "The peers need Node.js 20 or later, with npm." >&2; exit 1; }
+	cd suites/peers && npm ci --no-audit --no-fund
+
+# These tests build opvet themselves, so Go's test cache cannot see it change.
+interop: browser peers ## Try opvet and mockop on other people's software (needs Node.js)
+	cd suites/peers && go test -count=1 -timeout 40m ./...
+
+mutants: browser ## Prove that every check can fail; FAULTS= and CHECKS= take globs
+	go run ./internal/mutants -faults '$(or $(FAULTS),*)' -checks '$(or $(CHECKS),*)'

@@ -1,0 +1,19 @@
+// Command findbrowser prints the browser that opvet would use, so that the
+// Makefile looks in the same places as the program.
+package main
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/opvet/opvet/rpclient"
+)
+
+func main() {
+	path, err := rpclient.FindBrowser(false)
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+	fmt.Println(path)
+}
