@@ -15,7 +15,7 @@ type sensitivity int
 const (
 	public   sensitivity = iota
 	token                // issued by a machine
-	password             // perhaps chosen by a person
+	password             // chosen or typed by a person, so perhaps short and plain
 )
 
 func sensitivityOf(name string) sensitivity {
@@ -24,9 +24,9 @@ func sensitivityOf(name string) sensitivity {
 		return slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(name, suffix) })
 	}
 	switch name {
-	case "pwd", "passcode":
+	case "pwd", "passcode", "user_code", "usercode":
 		return password
-	case "code", "user_code", "usercode", "device_code", "authorization_code", "auth_req_id", "jwt":
+	case "code", "device_code", "authorization_code", "auth_req_id", "jwt":
 		return token
 	}
 	switch {
