@@ -101,19 +101,22 @@ func entity(text string) (string, int) {
 }
 
 func backslash(text string) (string, int) {
-	width := 2
-	switch {
-	case strings.HasPrefix(text, `\x`):
+	const escapes, meanings = `\/"'bfnrt`, "\\/\"'\b\f\n\r\t"
+	if len(text) < 2 {
+		return "", 0
+	}
+	if i := strings.IndexByte(escapes, text[1]); i >= 0 {
+		return meanings[i : i+1], 2
+	}
+	if text[1] == 'x' {
 		return hexByte(text, 2)
-	case strings.HasPrefix(text, `\'`):
-		return "'", 2
-	case len(text) >= 12 && strings.EqualFold(text[:3], `\ud`) && text[3] >= '8':
-		width = 12 // a surrogate pair
-	case strings.HasPrefix(text, `\u`):
-		width = 6
+	}
+	width := len(`\u0000`)
+	if len(text) >= 2*width && strings.EqualFold(text[:3], `\ud`) && text[3] >= '8' {
+		width *= 2 // a surrogate pair
 	}
 	var decoded string
-	if len(text) < width || json.Unmarshal([]byte(`"`+text[:width]+`"`), &decoded) != nil {
+	if text[1] != 'u' || len(text) < width || json.Unmarshal([]byte(`"`+text[:width]+`"`), &decoded) != nil {
 		return "", 0
 	}
 	return decoded, width
