@@ -6,7 +6,9 @@ package mockop
 
 import (
 	"net/http"
+	"strings"
 
+	"github.com/opvet/opvet/mockop/internal/control"
 	"github.com/opvet/opvet/mockop/internal/core"
 	"github.com/opvet/opvet/mockop/internal/dialect"
 	"github.com/opvet/opvet/mockop/internal/fault"
@@ -24,7 +26,10 @@ type Config struct {
 }
 
 // Provider is one issuer, and an http.Handler.
-type Provider struct{ server *server.Server }
+type Provider struct {
+	server  *server.Server
+	control *control.API
+}
 
 // New returns a provider with the built-in users and clients.
 func New(config Config) (*Provider, error) {
@@ -40,13 +45,19 @@ func New(config Config) (*Provider, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Provider{server: s}, nil
+	return &Provider{server: s, control: control.New(&control.Guard{}, []*server.Server{s})}, nil
 }
 
 // Issuer returns the issuer identifier.
 func (p *Provider) Issuer() string { return p.server.Issuer() }
 
-func (p *Provider) ServeHTTP(w http.ResponseWriter, r *http.Request) { p.server.ServeHTTP(w, r) }
+func (p *Provider) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if strings.HasPrefix(r.URL.Path, control.Prefix) {
+		p.control.ServeHTTP(w, r)
+		return
+	}
+	p.server.ServeHTTP(w, r)
+}
 
 // Fault describes one way in which a provider can misbehave.
 type Fault struct {

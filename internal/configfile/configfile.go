@@ -66,6 +66,15 @@ func Read(path string) ([]byte, error) {
 // Decode is Load for bytes in hand; name stands for the file in errors.
 // After an error the destination is as it was.
 func Decode(name string, data []byte, into any) error {
+	return decodeInto(name, data, into, false)
+}
+
+// DecodeLiteral is Decode without variables, for text from the network, which must not read the environment.
+func DecodeLiteral(name string, data []byte, into any) error {
+	return decodeInto(name, data, into, true)
+}
+
+func decodeInto(name string, data []byte, into any, literal bool) error {
 	destination := reflect.ValueOf(into)
 	if destination.Kind() != reflect.Pointer || destination.IsNil() {
 		return fmt.Errorf("%s: cannot decode into %T: need a pointer to a value", name, into)
@@ -81,7 +90,7 @@ func Decode(name string, data []byte, into any) error {
 		return found
 	}
 	result := copyOf(destination.Elem())
-	(&decoder{problems: found}).decode(root, result, place{line: root.line})
+	(&decoder{problems: found, literal: literal}).decode(root, result, place{line: root.line})
 	if len(found.list) > 0 {
 		return found
 	}

@@ -4,6 +4,8 @@ import "reflect"
 
 // decoder stores nodes in Go values, and carries on after a problem.
 type decoder struct {
+	// literal leaves ${NAME} as it is.
+	literal  bool
 	problems *problems
 	// unread counts values that could not be stored. Validate would only
 	// repeat such a problem as "missing", so it waits until there is none.

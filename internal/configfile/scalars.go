@@ -44,6 +44,9 @@ func (d *decoder) scalar(n *node, v reflect.Value, at place, choices []string) {
 }
 
 func (d *decoder) expand(n *node, at place) (string, bool) {
+	if d.literal {
+		return n.text, true
+	}
 	if d.problems.full() && strings.Contains(n.text, "${") {
 		return "", false // The file is refused already, and advice on variables is slow.
 	}

@@ -1,0 +1,125 @@
+// Package control is the HTTP control API, which changes a running provider from any language.
+// It imports server and the data packages.
+package control
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"github.com/opvet/opvet/mockop/internal/server"
+)
+
+// Prefix starts the path of every route.
+const Prefix = "/_mockop/"
+
+// API serves the routes for the issuers of one server.
+type API struct {
+	guard   *Guard
+	issuers []*server.Server
+	mux     *http.ServeMux
+}
+
+// route is one operation. A nil result is answered with an empty object.
+type route struct {
+	method, path string
+	handle       func(*server.Server, *http.Request) (any, error)
+	// open routes tell and change nothing, so the guard lets everybody in.
+	open bool
+}
+
+var routes = []route{
+	{method: http.MethodGet, path: "health", handle: health, open: true},
+	{method: http.MethodPost, path: "tokens", handle: mintTokens},
+	{method: http.MethodGet, path: "clock", handle: readClock},
+	{method: http.MethodPost, path: "clock", handle: moveClock},
+	{method: http.MethodGet, path: "faults", handle: listFaults},
+	{method: http.MethodPost, path: "faults", handle: enableFault},
+	{method: http.MethodDelete, path: "faults", handle: disableFault},
+	{method: http.MethodPost, path: "keys/rotate", handle: rotateKeys},
+	{method: http.MethodPut, path: "users/{name}", handle: putUser},
+	{method: http.MethodPut, path: "users/{name}/memberships/{org}", handle: putMembership},
+	{method: http.MethodPut, path: "clients/{id}", handle: putClient},
+	{method: http.MethodPut, path: "auto-login", handle: putAutoLogin},
+	{method: http.MethodGet, path: "requests", handle: listRequests},
+	{method: http.MethodDelete, path: "requests", handle: clearRequests},
+	{method: http.MethodPost, path: "reset", handle: reset},
+}
+
+// New returns the API. A request that names no issuer means the first.
+func New(guard *Guard, issuers []*server.Server) *API {
+	api := &API{guard: guard, issuers: issuers, mux: http.NewServeMux()}
+	for _, route := range routes {
+		api.mux.HandleFunc(route.method+" "+Prefix+route.path, func(w http.ResponseWriter, r *http.Request) {
+			result, err := api.run(route, r)
+			respond(w, result, err)
+		})
+	}
+	api.mux.HandleFunc(Prefix, api.noRoute)
+	return api
+}
+
+func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	r.Body = http.MaxBytesReader(w, r.Body, maxBody)
+	a.mux.ServeHTTP(w, r)
+}
+
+func (a *API) run(route route, r *http.Request) (any, error) {
+	if !route.open {
+		if err := a.guard.Admit(r); err != nil {
+			return nil, err
+		}
+	}
+	issuer, err := server.Find(a.issuers, r.URL.Query().Get("issuer"))
+	if err != nil {
+		return nil, &refusal{http.StatusNotFound, "not_found", err.Error()}
+	}
+	return route.handle(issuer, r)
+}
+
+func (a *API) noRoute(w http.ResponseWriter, r *http.Request) {
+	var allowed, known []string
+	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodDelete} {
+		if _, pattern := a.mux.Handler(&http.Request{Method: method, URL: r.URL}); pattern != Prefix {
+			allowed = append(allowed, method)
+		}
+	}
+	if len(allowed) > 0 {
+		w.Header().Set("Allow", strings.Join(allowed, ", "))
+		respond(w, nil, &refusal{http.StatusMethodNotAllowed, "method_not_allowed", "use " + strings.Join(allowed, " or ")})
+		return
+	}
+	for _, route := range routes {
+		known = append(known, route.method+" "+route.path)
+	}
+	respond(w, nil, &refusal{http.StatusNotFound, "not_found", fmt.Sprintf("there is no such route; %s has %s", Prefix, strings.Join(known, ", "))})
+}
+
+// refusal is an error with a status of its own. Any other error is the fault of the request's content.
+type refusal struct {
+	status            int
+	code, description string
+}
+
+func (r *refusal) Error() string { return r.description }
+
+func respond(w http.ResponseWriter, result any, err error) {
+	status := http.StatusOK
+	if err != nil {
+		refused := &refusal{http.StatusBadRequest, "invalid_request", err.Error()}
+		errors.As(err, &refused)
+		status, result = refused.status, map[string]string{"error": refused.code, "error_description": refused.description}
+	} else if result == nil {
+		result = struct{}{}
+	}
+	if status == http.StatusUnauthorized {
+		w.Header().Set("WWW-Authenticate", `Bearer realm="mockop control"`)
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("Cache-Control", "no-store")
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(result) // the client has gone
+}

@@ -1,0 +1,90 @@
+package control
+
+import (
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/opvet/opvet/mockop/internal/directory"
+	"github.com/opvet/opvet/mockop/internal/server"
+)
+
+type tokensBody struct {
+	User      string         `yaml:"user"`
+	Client    string         `yaml:"client"`
+	Scope     string         `yaml:"scope"`
+	Audience  []string       `yaml:"audience"`
+	Org       string         `yaml:"org"`
+	Nonce     string         `yaml:"nonce"`
+	Claims    map[string]any `yaml:"claims"`
+	ExpiresIn time.Duration  `yaml:"expires_in"`
+}
+
+func mintTokens(s *server.Server, r *http.Request) (any, error) {
+	var body tokensBody
+	if err := readBody(r, &body); err != nil {
+		return nil, err
+	}
+	return s.Mint(server.Order(body))
+}
+
+func putUser(s *server.Server, r *http.Request) (any, error) {
+	name := r.PathValue("name")
+	user := directory.User{Username: name}
+	if err := readBody(r, &user); err != nil {
+		return nil, err
+	}
+	if user.Username != name {
+		return nil, fmt.Errorf("the path names the user %q and the body %q; leave username out of the body", name, user.Username)
+	}
+	if err := s.Directory().PutUser(user); err != nil {
+		return nil, err
+	}
+	return s.Directory().User(name), nil
+}
+
+type membershipBody struct {
+	Status string `yaml:"status" choices:"active,suspended"`
+}
+
+func putMembership(s *server.Server, r *http.Request) (any, error) {
+	var body membershipBody
+	if err := readBody(r, &body); err != nil {
+		return nil, err
+	}
+	name := r.PathValue("name")
+	if s.Directory().User(name) == nil {
+		return nil, &refusal{http.StatusNotFound, "not_found", s.Directory().NoSuchUser(name).Error()}
+	}
+	if err := s.SetMembership(name, r.PathValue("org"), body.Status); err != nil {
+		return nil, err
+	}
+	return s.Directory().User(name), nil
+}
+
+func putClient(s *server.Server, r *http.Request) (any, error) {
+	id := r.PathValue("id")
+	client := directory.Client{ID: id}
+	if err := readBody(r, &client); err != nil {
+		return nil, err
+	}
+	if client.ID != id {
+		return nil, fmt.Errorf("the path names the client %q and the body %q; leave id out of the body", id, client.ID)
+	}
+	if err := s.PutClient(client); err != nil {
+		return nil, err
+	}
+	return s.Directory().Client(id), nil
+}
+
+type autoLoginBody struct {
+	User string `yaml:"user" json:"user"`
+}
+
+func putAutoLogin(s *server.Server, r *http.Request) (any, error) {
+	var body autoLoginBody
+	if err := readBody(r, &body); err != nil {
+		return nil, err
+	}
+	return body, s.SetAutoLogin(body.User)
+}
