@@ -43,7 +43,7 @@ var passwordRules = []need{
 }
 
 var totpRules = []need{
-	{Name: "login.totp", Spec: "RFC 6238 5.2", Check: func(f *flow) *oauth.Error {
+	{Name: "login.totp", Spec: "RFC 6238", Check: func(f *flow) *oauth.Error {
 		options := totp.ValidateOpts{Period: 30, Skew: 1, Digits: otp.DigitsSix}
 		if ok, _ := totp.ValidateCustom(strings.ReplaceAll(f.Param("otp"), " ", ""), f.User.TOTPKey(), f.Now, options); !ok {
 			return oauth.Refuse("access_denied", "That code is wrong.")

@@ -63,13 +63,15 @@ func send(c *core.Call, params url.Values, session *store.Session) *oauth.Error 
 }
 
 // sessionState is what the check-session page recomputes (OIDC Session Management 3.2).
+// Its middle part lets the page tell a caller from an unexpected origin without a list of clients.
 func sessionState(c *core.Call, origin string, session *store.Session) string {
 	browserState, salt := "", oauth.Random()[:12]
 	if session != nil {
 		browserState = session.BrowserState
 	}
 	sum := sha256.Sum256([]byte(strings.Join([]string{c.Client.ID, origin, browserState, salt}, " ")))
-	return hex.EncodeToString(sum[:]) + "." + salt
+	originSum := sha256.Sum256([]byte(origin))
+	return hex.EncodeToString(sum[:]) + "." + hex.EncodeToString(originSum[:2]) + "." + salt
 }
 
 // App serves the page that stands in for a missing redirect URI.

@@ -16,6 +16,7 @@ func authPI(s *Settings) {
 	s.Login.PasswordACR, s.Login.MultiFactorACR = "urn:authpi:assurance:loa1", "urn:authpi:method:totp"
 	s.Audience = Audience{Parameter: true, MachineResource: true, AnyMachineResource: true}
 	s.Token.GrantTypes, s.Token.Agents = append(codeGrants(), oauth.GrantClientCredentials), true
+	s.Token.MachinesOnly = true
 	s.Refresh.Format = FormatJWT
 	s.Revocation.RefuseForeign = false
 	s.Logout.BackChannel = true

@@ -23,6 +23,8 @@ type Token struct {
 	OptionalRedirectURI bool `yaml:"optional_redirect_uri" json:"optional_redirect_uri"`
 	// JSONBodies accepts JSON as well as forms at the token and revocation endpoints.
 	JSONBodies bool `yaml:"json_bodies" json:"json_bodies"`
+	// MachinesOnly keeps the client credentials grant to agents and to clients whose application type is m2m.
+	MachinesOnly bool `yaml:"machines_only" json:"machines_only"`
 	// Agents lets clients that are marked as agents authenticate.
 	Agents bool `yaml:"agents" json:"agents"`
 }

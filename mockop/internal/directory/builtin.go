@@ -1,19 +1,23 @@
 package directory
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/opvet/opvet/mockop/internal/dialect"
 	"github.com/opvet/opvet/mockop/internal/oauth"
 )
 
-// BuiltIn returns the users, clients and organizations that exist until a configuration gives its own.
-func BuiltIn() Entries { return Entries{}.withBuiltIn() }
+// BuiltIn returns the users, clients and organizations that exist in every dialect until a configuration gives its own.
+func BuiltIn() Entries { return Entries{}.WithBuiltIn(&dialect.Settings{}) }
 
-func (e Entries) withBuiltIn() Entries {
+// WithBuiltIn replaces each nil list with the built-in one. That has a client for some of the algorithms on offer.
+func (e Entries) WithBuiltIn(s *dialect.Settings) Entries {
 	if e.Users == nil {
 		e.Users = builtInUsers()
 	}
 	if e.Clients == nil {
-		e.Clients = builtInClients()
+		e.Clients = builtInClients(s)
 	}
 	if e.Organizations == nil {
 		e.Organizations = []Organization{
@@ -66,7 +70,7 @@ func builtInUsers() []User {
 	return []User{alice, bob, carol}
 }
 
-func builtInClients() []Client {
+func builtInClients(s *dialect.Settings) []Client {
 	api := []string{"https://api.example.com"}
 	client := func(id string, change func(*Client)) Client {
 		c := Client{
@@ -82,7 +86,7 @@ func builtInClients() []Client {
 		c.GrantTypes, c.ResponseTypes = []string{oauth.GrantClientCredentials}, []string{}
 		c.RedirectURIs, c.PostLogoutRedirectURIs = nil, nil
 	}
-	return []Client{
+	clients := []Client{
 		client("dev", func(c *Client) {
 			c.AnyLoopbackRedirect, c.AnyScope, c.ClaimsInIDToken, c.AllowedAudiences = true, true, true, api
 			c.GrantTypes = []string{
@@ -110,10 +114,19 @@ func builtInClients() []Client {
 			c.Secret, c.JWKS, c.Scope = "", dialect.DemoKeySet(), "openid profile email offline_access read:data"
 			c.GrantTypes = []string{oauth.GrantCode, oauth.GrantRefresh, oauth.GrantClientCredentials, oauth.GrantJWTBearer}
 		}),
+		client("short-lived", func(c *Client) {
+			c.AccessTokenLifetime, c.RefreshTokenLifetime = 2*dialect.Minute, 10*dialect.Minute
+		}),
 		client("service", machine),
 		client("agt_demo", func(c *Client) {
 			machine(c)
 			c.Agent = true
 		}),
 	}
+	for _, alg := range []string{"RS256", "ES256", "EdDSA"} {
+		if slices.Contains(s.Signing.Algs, alg) {
+			clients = append(clients, client("web-"+strings.ToLower(alg), func(c *Client) { c.IDTokenAlg = alg }))
+		}
+	}
+	return clients
 }

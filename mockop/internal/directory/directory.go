@@ -40,7 +40,7 @@ func New(entries Entries, s *dialect.Settings) (*Directory, error) {
 		users: map[string]*User{}, subjects: map[string]*User{}, emails: map[string]*User{},
 		clients: map[string]*Client{}, organizations: map[string]Organization{},
 	}
-	entries = entries.withBuiltIn()
+	entries = entries.WithBuiltIn(s)
 	var problems []error
 	for _, org := range entries.Organizations {
 		if _, taken := d.organizations[org.ID]; taken || org.ID == "" {

@@ -52,7 +52,7 @@ var codeRules = []rule{
 	{Name: "code.redirect-uri-present", Spec: "RFC 6749 4.1.3", Check: func(c *core.Call) *oauth.Error {
 		optional := c.Settings.Token.OptionalRedirectURI && len(c.Client.RedirectURIs) <= 1
 		if c.AuthParam("redirect_uri") != "" && c.Param("redirect_uri") == "" && !optional {
-			return oauth.InvalidGrant("redirect_uri is missing; send the one of the authorization request").Comparing("", c.Auth.RedirectURI)
+			return oauth.InvalidRequest("redirect_uri is missing; send the one of the authorization request").Comparing("", c.Auth.RedirectURI)
 		}
 		return nil
 	}},

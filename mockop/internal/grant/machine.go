@@ -16,6 +16,12 @@ var machineRules = []rule{
 		}
 		return nil
 	}},
+	{Name: "machine.application-type", Spec: "AuthPI, client credentials", Check: func(c *core.Call) *oauth.Error {
+		if c.Settings.Token.MachinesOnly && c.Client.ApplicationType != "m2m" && !c.Client.Agent && !c.Client.IsStranger() {
+			return oauth.Refuse("unauthorized_client", "client_credentials needs an agent, or the application_type m2m")
+		}
+		return nil
+	}},
 }
 
 // machineTargetRules judge the scope and resource of the grants that no user approves.

@@ -49,7 +49,7 @@ func TestCodeExchangeRefusals(t *testing.T) {
 		{with{"code": ""}, "invalid_request", "code.present"},
 		{with{"code": "made-up"}, "invalid_grant", "code.known"},
 		{as("web2"), "invalid_grant", "code.same-client"},
-		{with{"redirect_uri": ""}, "invalid_grant", "code.redirect-uri-present"},
+		{with{"redirect_uri": ""}, "invalid_request", "code.redirect-uri-present"},
 		{with{"redirect_uri": callback + "/"}, "invalid_grant", "code.same-redirect-uri"},
 		{with{"code_verifier": ""}, "invalid_grant", "pkce.verifier-present"},
 		{with{"code_verifier": "short"}, "invalid_grant", "pkce.verifier-syntax"},

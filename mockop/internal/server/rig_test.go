@@ -233,3 +233,6 @@ func (r *rig) lastRule() string {
 	entries := r.Log.Entries()
 	return entries[len(entries)-1].Rule
 }
+
+// fastKeys is for tests that sign much and care little how.
+func fastKeys(o *core.Options) { o.Settings.Signing.DefaultAlg = "ES256" }

@@ -6,6 +6,7 @@ import (
 	"encoding/base64"
 	"net/url"
 	"slices"
+	"strings"
 
 	"github.com/opvet/opvet/mockop/internal/core"
 	"github.com/opvet/opvet/mockop/internal/dialect"
@@ -94,8 +95,10 @@ func userClaims(c *core.Call, scope oauth.List, asked oauth.Object) oauth.Object
 	claims, allowed := oauth.Object{}, released(c, scope)
 	claims.Merge(c.User.Claims)
 	overlay(claims, c.Grant.Login.Claims)
+	localize(claims, oauth.ParseList(c.AuthParam("claims_locales")))
 	for name := range claims {
-		withheld := !allowed.Has(name) && !asked.Has(name) && needsScope(c.Settings, name)
+		base, _, _ := strings.Cut(name, "#")
+		withheld := !allowed.Has(base) && !asked.Has(name) && needsScope(c.Settings, base)
 		if withheld && c.Does(scopeLimitsClaims) || slices.Contains(c.Settings.Claims.Omit, name) {
 			delete(claims, name)
 		}
@@ -107,6 +110,17 @@ func userClaims(c *core.Call, scope oauth.List, asked oauth.Object) oauth.Object
 	claims[names.MetadataName] = metadata
 	delete(claims, "") // where the dialect has no name for these
 	return claims
+}
+
+// localize gives each claim its value in the first of the locales for which it has one (OIDC Core 5.2).
+func localize(claims oauth.Object, locales oauth.List) {
+	for _, locale := range slices.Backward(locales) {
+		for name, value := range claims {
+			if base, tag, _ := strings.Cut(name, "#"); strings.EqualFold(tag, locale) {
+				claims[base] = value
+			}
+		}
+	}
 }
 
 // overlay merges claims that somebody typed, among which null removes a claim.
