@@ -60,9 +60,10 @@ var pageCases = map[string]pageCase{
 	"logout":         {page: "logout", met: "logout callback", sent: "answer=y"},
 	"logout refused": {page: "logout", visit: Visit{Deny: true}, met: "logout callback", sent: "answer=n"},
 
-	"self-submitting form": {page: "form-post-listener?prompt=none", met: "callback", sent: "relayed=1"},
-	"meta refresh":         {page: "refresh", met: "callback", sent: "refreshed=1"},
-	"redirect by script":   {page: "script-redirect", met: "callback", sent: "scripted=1"},
+	"self-submitting form":  {page: "form-post-listener?prompt=none", met: "callback", sent: "relayed=1"},
+	"meta refresh":          {page: "refresh", met: "callback", sent: "refreshed=1"},
+	"link followed on load": {page: "signed-out", met: "callback", sent: "returned=1"},
+	"redirect by script":    {page: "script-redirect", met: "callback", sent: "scripted=1"},
 
 	"steps, then own reading": {
 		page: "tenant", visit: Visit{Script: []Step{{Fill: "#workspace", Value: "{username}-inc"}, {Click: "#go"}}},

@@ -12,6 +12,7 @@ import (
 
 var (
 	submitsForm = regexp.MustCompile(`\.(?:submit|requestSubmit)(?:\.call)?\(`)
+	followsLink = regexp.MustCompile(`location(?:(?:\.href)?\s*=\s*|\.(?:assign|replace)\(\s*)(document\.\w+\([^()]*\))\.href`)
 	awaitsUser  = regexp.MustCompile(`(?i)click|keydown|keyup|change`)
 	// onLoad strips what only delays a script: a listener for the load, or a timer.
 	onLoad = regexp.MustCompile(`(?s)^\s*(?:window\.onload\s*=|(?:window\.)?setTimeout\(|\w+\.addEventListener\(\s*['"](?:load|DOMContentLoaded)['"]\s*,)` +
@@ -32,10 +33,28 @@ func Onward(document *page.Document) (*Request, error) {
 			return request, nil
 		}
 	}
+	for _, script := range scripts {
+		if link := selfFollowed(document, script); link != nil {
+			return Link(document, page.Attr(link, "href"))
+		}
+	}
 	if form := selfSubmitting(document, strings.Join(scripts, "\n")); form != nil {
 		return submit(document, form, nil)
 	}
 	return nil, nil
+}
+
+// selfFollowed returns the link that a script follows once the page has loaded,
+// as a logout page does after its frames.
+func selfFollowed(document *page.Document, script string) *html.Node {
+	match := followsLink.FindStringSubmatch(script)
+	if match == nil || awaitsUser.MatchString(script) || !strings.Contains(script, "load") {
+		return nil
+	}
+	if link := element(document, nil, match[1]); link != nil && page.Has(link, "href") {
+		return link
+	}
+	return nil
 }
 
 // selfSubmitting recognises by its shape a form whose script is too much to
