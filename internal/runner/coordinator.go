@@ -144,7 +144,7 @@ func (c *coordinator) take(ctx context.Context, p *process, turn int, taken chec
 	if ctx.Err() != nil {
 		return
 	}
-	p.send(turn)
+	p.send(assignment{turn})
 	m, err := p.await(ctx, c.patience(taken))
 	switch {
 	case err == nil:

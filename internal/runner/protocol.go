@@ -7,7 +7,7 @@ import (
 )
 
 // The coordinator writes JSON to a worker's standard input, where no other user
-// can read the secrets: one job, and then the number of each turn to take.
+// can read the secrets: one job, and then an assignment for each turn.
 // Closing the input ends the worker.
 type job struct {
 	Config   *target.Config
@@ -17,6 +17,10 @@ type job struct {
 	// Ginkgo goes through its specs once.
 	Turns []string
 }
+
+// assignment is an object because a decoder cannot tell where a bare number ends
+// until the next value begins.
+type assignment struct{ Turn int }
 
 // message is what a worker writes to its standard output. One field is set.
 type message struct {

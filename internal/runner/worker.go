@@ -35,8 +35,8 @@ func Work(in io.Reader, out io.Writer) error {
 		// The end of input also interrupts a check under way.
 		defer close(w.turns)
 		defer cancel()
-		for turn := 0; decoder.Decode(&turn) == nil; {
-			w.turns <- turn
+		for next := (assignment{}); decoder.Decode(&next) == nil; {
+			w.turns <- next.Turn
 		}
 	}()
 
