@@ -1,82 +1,114 @@
 // Package mockop is a complete OpenID Provider for tests. It can imitate documented providers (dialects)
-// and misbehave on request (faults). Its state is in memory, and it is safe for concurrent use.
+// and misbehave on request (faults).
+//
+// [Start] serves a provider for the length of a test, and [New] returns one as a plain [http.Handler].
+// Each keeps its state in memory, is safe for concurrent use, and is independent of the others.
 //
 // It imports nothing of the harness that judges it.
 package mockop
 
 import (
+	"errors"
+	"net"
 	"net/http"
+	"os"
 	"strings"
 
-	"github.com/opvet/opvet/mockop/internal/control"
-	"github.com/opvet/opvet/mockop/internal/core"
+	"github.com/opvet/opvet/mockop/internal/config"
 	"github.com/opvet/opvet/mockop/internal/dialect"
-	"github.com/opvet/opvet/mockop/internal/fault"
-	"github.com/opvet/opvet/mockop/internal/server"
+	"github.com/opvet/opvet/mockop/internal/hosted"
+	"github.com/opvet/opvet/mockop/internal/site"
 )
 
-// Config describes a provider.
-type Config struct {
-	// Issuer is the URL at which the provider is reached. If it has no path, the dialect's is appended.
-	Issuer string
-	// Dialect is one of Dialects. The default is standard.
-	Dialect string
-	// Faults are the names of faults that are on from the start.
-	Faults []string
-}
-
-// Provider is one issuer, and an http.Handler.
+// Provider is one issuer. As an [http.Handler] it serves its endpoints and pages, any further issuers
+// of its configuration, and the control API under /_mockop/.
 type Provider struct {
-	server  *server.Server
-	control *control.API
+	site   *site.Site
+	issuer *hosted.Issuer
+	// server is nil if the caller does the serving.
+	server *http.Server
 }
 
-// New returns a provider with the built-in users and clients.
-func New(config Config) (*Provider, error) {
-	settings, err := dialect.Named(config.Dialect)
+// New returns a provider for the caller to serve at Config.Issuer.
+func New(c Config) (*Provider, error) {
+	file, err := c.load()
 	if err != nil {
 		return nil, err
 	}
-	options := core.Options{Issuer: config.Issuer, Settings: settings}
-	for _, name := range config.Faults {
-		options.Faults = append(options.Faults, fault.Activation{Name: name})
-	}
-	s, err := server.New(options)
+	return newProvider(file, "")
+}
+
+func newProvider(file *config.File, origin string) (*Provider, error) {
+	s, err := site.New(file, origin, nil)
 	if err != nil {
 		return nil, err
 	}
-	return &Provider{server: s, control: control.New(&control.Guard{}, []*server.Server{s})}, nil
+	return &Provider{site: s, issuer: s.Issuers[0]}, nil
 }
 
-// Issuer returns the issuer identifier.
-func (p *Provider) Issuer() string { return p.server.Issuer() }
-
-func (p *Provider) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	if strings.HasPrefix(r.URL.Path, control.Prefix) {
-		p.control.ServeHTTP(w, r)
-		return
+// Listen serves a provider on a free loopback port until [Provider.Close].
+// Of the issuer URLs in a config file it keeps just the paths.
+func Listen(c Config) (*Provider, error) {
+	if c.Issuer != "" && !strings.HasPrefix(c.Issuer, "/") {
+		return nil, errors.New("the address is picked at the start, so Config.Issuer can only be a path such as /tenant; use New to serve at a URL of your own")
 	}
-	p.server.ServeHTTP(w, r)
-}
-
-// Fault describes one way in which a provider can misbehave.
-type Fault struct {
-	Name    string `json:"name"`
-	Summary string `json:"summary"`
-	// Kind is defect (it breaks a standard or a provider's promise), outage, or legal (unusual but allowed).
-	Kind string `json:"kind"`
-	// Dialect names the dialect in which the fault shows, if it does not show in standard.
-	Dialect string `json:"dialect,omitempty"`
-}
-
-// Faults lists all faults, ordered by name.
-func Faults() []Fault {
-	var faults []Fault
-	for _, row := range fault.All() {
-		faults = append(faults, Fault{Name: row.Name, Summary: row.Summary, Kind: string(row.Kind), Dialect: row.Dialect})
+	file, err := c.load()
+	if err != nil {
+		return nil, err
 	}
-	return faults
+	file.DropHosts()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return nil, err
+	}
+	p, err := newProvider(file, "http://"+listener.Addr().String())
+	if err != nil {
+		return nil, errors.Join(err, listener.Close())
+	}
+	p.server = p.site.Server(os.Stderr)
+	go func() { _ = p.server.Serve(listener) }() // it ends at Close
+	return p, nil
 }
+
+// TB is the part of [testing.TB] that [Start] needs. Ginkgo's GinkgoT has it too.
+type TB interface {
+	Helper()
+	Cleanup(func())
+	Fatalf(format string, args ...any)
+}
+
+// Start is [Listen] for a test: it fails the test on an error, and closes the provider when the test ends.
+func Start(t TB, c Config) *Provider {
+	t.Helper()
+	p, err := Listen(c)
+	if err != nil {
+		t.Fatalf("mockop: %v", err)
+		return nil
+	}
+	t.Cleanup(p.Close)
+	return p
+}
+
+// Close stops the server of [Listen] or [Start]. It may be called more than once, and does nothing after [New].
+func (p *Provider) Close() {
+	if p.server != nil {
+		_ = p.server.Close() // nothing is left to do about a listener that fails to close
+	}
+}
+
+// Issuer returns the issuer identifier, which is where clients start discovery.
+func (p *Provider) Issuer() string { return p.issuer.Issuer() }
+
+// Sibling returns another issuer of the same configuration, by its URL or its path.
+func (p *Provider) Sibling(issuer string) (*Provider, error) {
+	found, err := hosted.Find(p.site.Issuers, issuer)
+	if err != nil {
+		return nil, err
+	}
+	return &Provider{site: p.site, issuer: found, server: p.server}, nil
+}
+
+func (p *Provider) ServeHTTP(w http.ResponseWriter, r *http.Request) { p.site.ServeHTTP(w, r) }
 
 // Dialects lists the names of the dialects.
 func Dialects() []string { return dialect.Names() }

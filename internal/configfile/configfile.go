@@ -14,7 +14,9 @@
 //     Choices() []string on a text type, for an enumeration;
 //   - [encoding.TextUnmarshaler], for a type that is written as one scalar;
 //   - a method Validate() error on a struct that is present in the file. It runs
-//     once the struct has been read cleanly, and may use [errors.Join].
+//     once the struct has been read cleanly, and may use [errors.Join] and [At];
+//   - a method Preset(text func(key string) string) on a struct whose defaults
+//     depend on one of its own keys. It runs before the struct is read.
 //
 // An `any` receives nil, bool, string, int64, float64, []any, map[string]any,
 // or [encoding/json.Number] for an integer too large for int64.

@@ -75,7 +75,7 @@ func (d *decoder) noValue(n *node, v reflect.Value, at place) {
 			d.failf(at, "%s could mean text or no value; put it in quotes, or leave the key out", n.text)
 		}
 	case reflect.Struct:
-		d.validate(v, at)
+		d.validate(n, v, at)
 	default:
 	}
 }

@@ -18,6 +18,7 @@ func (d *decoder) structure(n *node, v reflect.Value, at place) {
 		d.mismatch(n, at, "keys with values")
 		return
 	}
+	d.preset(n, v)
 	fields := fieldsOf(v)
 	unread := d.unread
 	for _, e := range n.entries {
@@ -29,8 +30,24 @@ func (d *decoder) structure(n *node, v reflect.Value, at place) {
 		d.decode(e.value, fields[i].value, at.key(e.key, e.line), fields[i].choices...)
 	}
 	if d.unread == unread {
-		d.validate(v, at)
+		d.validate(n, v, at)
 	}
+}
+
+func (d *decoder) preset(n *node, v reflect.Value) {
+	presetter, ok := v.Addr().Interface().(interface{ Preset(func(string) string) })
+	if !ok {
+		return
+	}
+	presetter.Preset(func(key string) string {
+		value, _ := n.child(key, place{})
+		if value == nil {
+			return ""
+		}
+		// A problem with the value is reported when its turn comes.
+		text, _ := (&decoder{literal: d.literal, problems: &problems{}}).expand(value, place{})
+		return text
+	})
 }
 
 func (d *decoder) unknownKey(e entry, fields []field, at place) {
@@ -43,13 +60,13 @@ func (d *decoder) unknownKey(e entry, fields []field, at place) {
 	d.failf(place{line: e.line, path: at.path}, "unknown key %q; %s", shorten(e.key), advice(e.key, names))
 }
 
-func (d *decoder) validate(v reflect.Value, at place) {
+func (d *decoder) validate(n *node, v reflect.Value, at place) {
 	validator, ok := v.Addr().Interface().(interface{ Validate() error })
 	if !ok {
 		return
 	}
 	if err := validator.Validate(); err != nil {
-		d.report(at, err)
+		d.reportBelow(n, at, err)
 	}
 }
 

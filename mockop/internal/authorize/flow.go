@@ -43,7 +43,7 @@ func start(c *core.Call, opened *store.Session) *oauth.Error {
 
 // advance shows the next page, or answers the client.
 func (f *flow) advance() *oauth.Error {
-	automatic := f.Provider.AutoLogin() != "" && !f.Auth.Prompt.Has("none")
+	automatic := f.AutoLogin() != "" && !f.Auth.Prompt.Has("none")
 	if f.session != nil {
 		f.UseUser(f.session.Login.Username)
 	}
@@ -69,7 +69,7 @@ func (f *flow) advance() *oauth.Error {
 	if refusal := core.Apply(f.Call, outcomeRules, f); refusal != nil {
 		return f.finish(refusal)
 	}
-	if f.Provider.AutoLogin() == "" {
+	if f.AutoLogin() == "" {
 		if unmet := core.Apply(f.Call, consentNeeds, f); unmet != nil {
 			return f.ask(unmet, f.showConsent)
 		}
@@ -93,7 +93,7 @@ func (f *flow) hintsAtOther() bool {
 
 func (f *flow) signInAutomatically() bool {
 	user := cmp.Or(f.Directory.FindUser(f.Auth.LoginHint), f.Directory.FindUser(f.Auth.HintedSubject),
-		f.Directory.FindUser(f.Provider.AutoLogin()))
+		f.Directory.FindUser(f.AutoLogin()))
 	if user == nil {
 		return false
 	}

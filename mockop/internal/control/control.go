@@ -1,5 +1,5 @@
 // Package control is the HTTP control API, which changes a running provider from any language.
-// It imports server and the data packages.
+// It imports hosted, server and the data packages.
 package control
 
 import (
@@ -9,7 +9,7 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/opvet/opvet/mockop/internal/server"
+	"github.com/opvet/opvet/mockop/internal/hosted"
 )
 
 // Prefix starts the path of every route.
@@ -18,14 +18,14 @@ const Prefix = "/_mockop/"
 // API serves the routes for the issuers of one server.
 type API struct {
 	guard   *Guard
-	issuers []*server.Server
+	issuers []*hosted.Issuer
 	mux     *http.ServeMux
 }
 
 // route is one operation. A nil result is answered with an empty object.
 type route struct {
 	method, path string
-	handle       func(*server.Server, *http.Request) (any, error)
+	handle       func(*hosted.Issuer, *http.Request) (any, error)
 	// open routes tell and change nothing, so the guard lets everybody in.
 	open bool
 }
@@ -49,7 +49,7 @@ var routes = []route{
 }
 
 // New returns the API. A request that names no issuer means the first.
-func New(guard *Guard, issuers []*server.Server) *API {
+func New(guard *Guard, issuers []*hosted.Issuer) *API {
 	api := &API{guard: guard, issuers: issuers, mux: http.NewServeMux()}
 	for _, route := range routes {
 		api.mux.HandleFunc(route.method+" "+Prefix+route.path, func(w http.ResponseWriter, r *http.Request) {
@@ -72,7 +72,7 @@ func (a *API) run(route route, r *http.Request) (any, error) {
 			return nil, err
 		}
 	}
-	issuer, err := server.Find(a.issuers, r.URL.Query().Get("issuer"))
+	issuer, err := hosted.Find(a.issuers, r.URL.Query().Get("issuer"))
 	if err != nil {
 		return nil, &refusal{http.StatusNotFound, "not_found", err.Error()}
 	}
@@ -104,6 +104,14 @@ type refusal struct {
 }
 
 func (r *refusal) Error() string { return r.description }
+
+// failure marks an error, which may be nil, as the server's own.
+func failure(err error) error {
+	if err == nil {
+		return nil
+	}
+	return &refusal{http.StatusInternalServerError, "server_error", err.Error()}
+}
 
 func respond(w http.ResponseWriter, result any, err error) {
 	status := http.StatusOK

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/opvet/opvet/mockop/internal/directory"
+	"github.com/opvet/opvet/mockop/internal/hosted"
 	"github.com/opvet/opvet/mockop/internal/server"
 )
 
@@ -20,7 +21,7 @@ type tokensBody struct {
 	ExpiresIn time.Duration  `yaml:"expires_in"`
 }
 
-func mintTokens(s *server.Server, r *http.Request) (any, error) {
+func mintTokens(s *hosted.Issuer, r *http.Request) (any, error) {
 	var body tokensBody
 	if err := readBody(r, &body); err != nil {
 		return nil, err
@@ -28,7 +29,7 @@ func mintTokens(s *server.Server, r *http.Request) (any, error) {
 	return s.Mint(server.Order(body))
 }
 
-func putUser(s *server.Server, r *http.Request) (any, error) {
+func putUser(s *hosted.Issuer, r *http.Request) (any, error) {
 	name := r.PathValue("name")
 	user := directory.User{Username: name}
 	if err := readBody(r, &user); err != nil {
@@ -47,7 +48,7 @@ type membershipBody struct {
 	Status string `yaml:"status" choices:"active,suspended"`
 }
 
-func putMembership(s *server.Server, r *http.Request) (any, error) {
+func putMembership(s *hosted.Issuer, r *http.Request) (any, error) {
 	var body membershipBody
 	if err := readBody(r, &body); err != nil {
 		return nil, err
@@ -62,7 +63,7 @@ func putMembership(s *server.Server, r *http.Request) (any, error) {
 	return s.Directory().User(name), nil
 }
 
-func putClient(s *server.Server, r *http.Request) (any, error) {
+func putClient(s *hosted.Issuer, r *http.Request) (any, error) {
 	id := r.PathValue("id")
 	client := directory.Client{ID: id}
 	if err := readBody(r, &client); err != nil {
@@ -81,7 +82,7 @@ type autoLoginBody struct {
 	User string `yaml:"user" json:"user"`
 }
 
-func putAutoLogin(s *server.Server, r *http.Request) (any, error) {
+func putAutoLogin(s *hosted.Issuer, r *http.Request) (any, error) {
 	var body autoLoginBody
 	if err := readBody(r, &body); err != nil {
 		return nil, err

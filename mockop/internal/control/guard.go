@@ -15,14 +15,14 @@ import (
 type Guard struct {
 	// Token, when set, must come with every request. Without one, only this machine is let in.
 	Token string
-	// Hosts are the server's names besides loopback and its own IP addresses, in lower case.
+	// Hosts are the names of the server besides loopback and its own IP addresses. A port is ignored.
 	Hosts []string
 }
 
 // Admit returns why the request is refused, or nil.
 func (g *Guard) Admit(r *http.Request) error {
 	host := hostname(r.Host)
-	if !g.IsOwnHost(r) {
+	if !g.isOwnHost(r) {
 		return forbidden("the Host %q is not a name of this server; call it as localhost, or list the name under control.hosts or with --control-host", host)
 	}
 	if isCrossOrigin(r) {
@@ -43,20 +43,27 @@ func forbidden(format string, args ...any) error {
 	return &refusal{http.StatusForbidden, "forbidden", fmt.Sprintf(format, args...)}
 }
 
-// IsOwnHost is false for a page that has pointed its own domain at this server (DNS rebinding).
-func (g *Guard) IsOwnHost(r *http.Request) bool {
+// isOwnHost is false for a page that has pointed its own domain at this server (DNS rebinding).
+func (g *Guard) isOwnHost(r *http.Request) bool {
 	host := hostname(r.Host)
 	local, connected := r.Context().Value(http.LocalAddrContextKey).(net.Addr)
-	return oauth.IsLoopback(host) || slices.Contains(g.Hosts, host) || connected && host == hostname(local.String())
+	named := slices.ContainsFunc(g.Hosts, func(name string) bool { return hostname(name) == host })
+	return named || oauth.IsLoopback(host) || connected && host == hostname(local.String())
 }
 
 // IsLocal reports whether the request was made on this machine, and not passed on by a proxy.
 func IsLocal(r *http.Request) bool {
-	if r.Header.Get("Forwarded") != "" || r.Header.Get("X-Forwarded-For") != "" || !oauth.IsLoopback(hostname(r.Host)) {
+	if IsForwarded(r) || !oauth.IsLoopback(hostname(r.Host)) {
 		return false
 	}
 	// Without a connection, the caller is code in this process.
 	return r.Context().Value(http.LocalAddrContextKey) == nil || oauth.IsLoopback(hostname(r.RemoteAddr))
+}
+
+// IsForwarded reports whether a proxy says that it passed the request on.
+func IsForwarded(r *http.Request) bool {
+	names := []string{"Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Forwarded-Prefix", "X-Forwarded-Proto", "X-Real-Ip"}
+	return slices.ContainsFunc(names, func(name string) bool { return r.Header.Get(name) != "" })
 }
 
 // isCrossOrigin covers reads as well as writes, which http.CrossOriginProtection does not.

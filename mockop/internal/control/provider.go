@@ -8,14 +8,14 @@ import (
 
 	"github.com/opvet/opvet/mockop/internal/core"
 	"github.com/opvet/opvet/mockop/internal/fault"
-	"github.com/opvet/opvet/mockop/internal/server"
+	"github.com/opvet/opvet/mockop/internal/hosted"
 )
 
-func health(s *server.Server, _ *http.Request) (any, error) {
+func health(s *hosted.Issuer, _ *http.Request) (any, error) {
 	return map[string]string{"status": "ok", "issuer": s.Issuer()}, nil
 }
 
-func readClock(s *server.Server, _ *http.Request) (any, error) {
+func readClock(s *hosted.Issuer, _ *http.Request) (any, error) {
 	return map[string]time.Time{"now": s.Clock.Now().UTC()}, nil
 }
 
@@ -24,7 +24,7 @@ type clockBody struct {
 	Set     *moment        `yaml:"set"`
 }
 
-func moveClock(s *server.Server, r *http.Request) (any, error) {
+func moveClock(s *hosted.Issuer, r *http.Request) (any, error) {
 	var body clockBody
 	if err := readBody(r, &body); err != nil {
 		return nil, err
@@ -46,9 +46,9 @@ func moveClock(s *server.Server, r *http.Request) (any, error) {
 	return readClock(s, r)
 }
 
-func listFaults(s *server.Server, _ *http.Request) (any, error) { return s.Faults.Active(), nil }
+func listFaults(s *hosted.Issuer, _ *http.Request) (any, error) { return s.Faults.Active(), nil }
 
-func enableFault(s *server.Server, r *http.Request) (any, error) {
+func enableFault(s *hosted.Issuer, r *http.Request) (any, error) {
 	var body fault.Activation
 	if err := readBody(r, &body); err != nil {
 		return nil, err
@@ -60,7 +60,7 @@ func enableFault(s *server.Server, r *http.Request) (any, error) {
 }
 
 // disableFault takes the name from the query too, since some clients send no body with DELETE.
-func disableFault(s *server.Server, r *http.Request) (any, error) {
+func disableFault(s *hosted.Issuer, r *http.Request) (any, error) {
 	body := fault.Activation{Name: r.URL.Query().Get("name")}
 	if err := readBody(r, &body); err != nil {
 		return nil, err
@@ -71,15 +71,14 @@ func disableFault(s *server.Server, r *http.Request) (any, error) {
 	return listFaults(s, r)
 }
 
-func rotateKeys(s *server.Server, r *http.Request) (any, error) {
+func rotateKeys(s *hosted.Issuer, r *http.Request) (any, error) {
 	if err := readBody(r, &struct{}{}); err != nil {
 		return nil, err
 	}
-	s.Keys.Rotate()
-	return nil, nil
+	return nil, failure(s.RotateKeys())
 }
 
-func listRequests(s *server.Server, r *http.Request) (any, error) {
+func listRequests(s *hosted.Issuer, r *http.Request) (any, error) {
 	endpoint, client := r.URL.Query().Get("endpoint"), r.URL.Query().Get("client")
 	entries := slices.DeleteFunc(s.Log.Entries(), func(entry core.LogEntry) bool {
 		return endpoint != "" && entry.Endpoint != endpoint || client != "" && entry.Client != client
@@ -87,14 +86,14 @@ func listRequests(s *server.Server, r *http.Request) (any, error) {
 	return append([]core.LogEntry{}, entries...), nil
 }
 
-func clearRequests(s *server.Server, _ *http.Request) (any, error) {
+func clearRequests(s *hosted.Issuer, _ *http.Request) (any, error) {
 	s.Log.Clear()
 	return nil, nil
 }
 
-func reset(s *server.Server, r *http.Request) (any, error) {
+func reset(s *hosted.Issuer, r *http.Request) (any, error) {
 	if err := readBody(r, &struct{}{}); err != nil {
 		return nil, err
 	}
-	return nil, s.Reset()
+	return nil, failure(s.Reset())
 }

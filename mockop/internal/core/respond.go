@@ -20,6 +20,9 @@ func (c *Call) Show(status int, page pages.Page) {
 	c.Fail(err)
 	c.Response.Replace(status, "text/html; charset=utf-8", "")
 	c.Response.Body = body
+	if visitor := c.visitor(); visitor != nil {
+		visitor.Shown = page
+	}
 	header := c.Response.Header
 	header.Set("X-Content-Type-Options", "nosniff")
 	header.Set("Referrer-Policy", "no-referrer") // RFC 9700 4.2.4

@@ -35,12 +35,12 @@ func (r *Ring) Current(alg string) *Key {
 	f := familyOf(alg)
 	for {
 		r.mu.RLock()
-		key, generation := r.current[f], r.generation
+		key, group, generation := r.current[f], r.group, r.generation
 		r.mu.RUnlock()
 		if key != nil {
 			return key
 		}
-		key = pooled(poolSlot{r.group, generation, f})
+		key = pooled(poolSlot{group, generation, f})
 		r.mu.Lock()
 		if r.generation == generation && r.current[f] == nil {
 			r.current[f] = key
@@ -114,10 +114,17 @@ func (r *Ring) Signed(token *JWT) bool {
 	})
 }
 
+// Held lists the algorithms whose current key exists already.
+func (r *Ring) Held() oauth.List {
+	r.mu.RLock()
+	defer r.mu.RUnlock()
+	return oauth.List(AsymmetricAlgorithms()).Keep(func(alg string) bool { return r.current[familyOf(alg)] != nil })
+}
+
 // Export returns the private keys as a JWK Set, current keys first.
 func (r *Ring) Export(algs []string) ([]byte, error) {
 	keys := []oauth.Object{}
-	for _, key := range r.Keys(algs, true) {
+	for _, key := range r.Keys(append(r.Held(), algs...), true) {
 		keys = append(keys, key.PrivateJWK())
 	}
 	return json.MarshalIndent(oauth.Object{"keys": keys}, "", "  ")
@@ -138,6 +145,8 @@ func (r *Ring) Import(data []byte) error {
 	}
 	r.mu.Lock()
 	r.imported = keys
+	// The set may have come from this very group, whose keys a rotation would then bring back.
+	r.group = oauth.Random()
 	r.mu.Unlock()
 	r.Reset()
 	return nil
