@@ -13,12 +13,12 @@ import (
 // readLoginHint finds the name to offer on the login page. Two kinds of hint URL sign the user in by themselves.
 func (r *request) readLoginHint() *oauth.Error {
 	hint, policy := r.Param("login_hint"), &r.Settings.Login
-	if hint == "" || !policy.Hint && r.Provider.AutoLogin() == "" {
+	if hint == "" || !policy.Hint && r.AutoLogin() == "" {
 		return nil
 	}
 	address, query, _ := strings.Cut(hint, "?")
 	if policy.HintURL == "" || address != policy.HintURL {
-		if policy.HintURL == "" || r.Provider.AutoLogin() != "" {
+		if policy.HintURL == "" || r.AutoLogin() != "" {
 			r.Auth.LoginHint = hint
 		}
 		return nil

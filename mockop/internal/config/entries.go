@@ -8,7 +8,7 @@ import (
 
 // fillEntries puts in the built-in entries that apply.
 func (i *Issuer) fillEntries() {
-	builtIn := directory.BuiltIn()
+	builtIn := directory.Entries{}.WithBuiltIn(&i.Settings)
 	if i.Users == nil || i.KeepBuiltIns {
 		i.Users = layOver(builtIn.Users, i.Users, username)
 	}
