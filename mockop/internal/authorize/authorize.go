@@ -54,10 +54,8 @@ func Endpoint(c *core.Call) *oauth.Error {
 	if objectRefusal != nil {
 		return sendError(c, objectRefusal)
 	}
-	for _, rules := range [][]rule{responseRules, scopeRules, pkceRules, loginParameterRules, targetRules} {
-		if refusal := core.Apply(c, rules, r); refusal != nil {
-			return sendError(c, refusal)
-		}
+	if refusal := core.ApplyAll(c, r, responseRules, scopeRules, pkceRules, loginParameterRules, targetRules); refusal != nil {
+		return sendError(c, refusal)
 	}
 	editRequest(c)
 	return start(c, r.opened)

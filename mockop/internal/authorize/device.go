@@ -32,10 +32,8 @@ func DeviceAuthorization(c *core.Call) *oauth.Error {
 		return refusal
 	}
 	c.Auth = &store.AuthRequest{Params: c.Params, ClientID: c.Client.ID, ACRValues: oauth.ParseList(c.Param("acr_values"))}
-	for _, rules := range [][]rule{deviceRequestRules, scopeRules, targetRules} {
-		if refusal := core.Apply(c, rules, &request{Call: c}); refusal != nil {
-			return refusal
-		}
+	if refusal := core.ApplyAll(c, &request{Call: c}, deviceRequestRules, scopeRules, targetRules); refusal != nil {
+		return refusal
 	}
 	c.Auth.DeviceCode, c.Auth.UserCode = c.NewSecret("device_code"), c.EditSecret("user_code", newUserCode())
 	editRequest(c)

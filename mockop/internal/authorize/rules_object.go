@@ -18,10 +18,10 @@ func invalidObject(format string, args ...any) *oauth.Error {
 // onObject limits a check to requests with a readable object.
 func onObject(check func(*request, *jose.JWT) *oauth.Error) func(*request) *oauth.Error {
 	return func(r *request) *oauth.Error {
-		if r.object == "" || r.objectSyntax != nil {
-			return nil
+		if r.object != "" && r.objectSyntax == nil {
+			return check(r, r.Assertion)
 		}
-		return check(r, r.Assertion)
+		return nil
 	}
 }
 

@@ -30,8 +30,8 @@ func bringsIDToken(c *core.Call) bool {
 // badResponseType falls back on the code flow if nothing in the response type makes sense.
 func (r *request) badResponseType(refusal *oauth.Error) *oauth.Error {
 	if !r.bringsTokens() {
+		refusal.NoRedirect = r.Settings.Authorize.ErrorPages && len(r.Auth.ResponseType) == 0
 		r.Auth.ResponseType = oauth.List{"code"}
-		refusal.NoRedirect = r.Settings.Authorize.ErrorPages
 	}
 	return refusal.Comparing(r.Param("response_type"), r.Settings.Authorize.ResponseTypes...)
 }

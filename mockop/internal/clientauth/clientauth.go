@@ -3,10 +3,12 @@ package clientauth
 
 import (
 	"cmp"
+	"net/http"
 	"net/url"
 	"strings"
 
 	"github.com/opvet/opvet/mockop/internal/core"
+	"github.com/opvet/opvet/mockop/internal/fault"
 	"github.com/opvet/opvet/mockop/internal/jose"
 	"github.com/opvet/opvet/mockop/internal/oauth"
 	"github.com/opvet/opvet/mockop/internal/store"
@@ -126,7 +128,13 @@ func Authenticate(c *core.Call) *oauth.Error {
 	if refusal := core.Apply(c, rules, r); refusal != nil || c.Param("client_assertion") == "" {
 		return refusal
 	}
-	return core.Apply(c, assertionRules, &r.assertion)
+	refusal := core.Apply(c, assertionRules, &r.assertion)
+	// A Basic challenge is no help with an assertion, and makes some libraries hide the description.
+	// RFC 6749 5.2 allows 400 here; RFC 7662 2.3 does not.
+	if refusal != nil && refusal.Status == http.StatusUnauthorized && c.Endpoint == fault.Token {
+		return refusal.WithChallenge(http.StatusBadRequest, "")
+	}
+	return refusal
 }
 
 func read(c *core.Call) *credentials {

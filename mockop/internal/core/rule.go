@@ -35,6 +35,16 @@ func Apply[R any](c *Call, rules []Rule[R], request R) *oauth.Error {
 	return nil
 }
 
+// ApplyAll runs several lists of rules as one.
+func ApplyAll[R any](c *Call, request R, lists ...[]Rule[R]) *oauth.Error {
+	for _, rules := range lists {
+		if refusal := Apply(c, rules, request); refusal != nil {
+			return refusal
+		}
+	}
+	return nil
+}
+
 // Does reports whether a duty is to be done. Ask only when it is due, since asking counts against a fault's times.
 func (c *Call) Does(duty Duty) bool { return !c.Faults.Skips(duty.Name) }
 

@@ -18,8 +18,8 @@ type Authorize struct {
 	RequestURI      bool `yaml:"request_uri" json:"request_uri"`
 	// TokenBringsIDToken answers response_type=token with an ID token as well.
 	TokenBringsIDToken bool `yaml:"token_brings_id_token" json:"token_brings_id_token"`
-	// ErrorPages shows a page, rather than redirecting, when the response type is missing or unknown,
-	// since the way to answer the client is then unknown too.
+	// ErrorPages shows a page, rather than redirecting, when the response type is missing,
+	// since the way to answer the client is then unknown.
 	ErrorPages bool `yaml:"error_pages" json:"error_pages"`
 }
 

@@ -8,9 +8,6 @@ import (
 	"github.com/opvet/opvet/mockop/internal/oauth"
 )
 
-// BuiltIn returns the users, clients and organizations that exist in every dialect until a configuration gives its own.
-func BuiltIn() Entries { return Entries{}.WithBuiltIn(&dialect.Settings{}) }
-
 // WithBuiltIn replaces each nil list with the built-in one. That has a client for some of the algorithms on offer.
 func (e Entries) WithBuiltIn(s *dialect.Settings) Entries {
 	if e.Users == nil {

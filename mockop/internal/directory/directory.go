@@ -40,6 +40,13 @@ func New(entries Entries, s *dialect.Settings) (*Directory, error) {
 		users: map[string]*User{}, subjects: map[string]*User{}, emails: map[string]*User{},
 		clients: map[string]*Client{}, organizations: map[string]Organization{},
 	}
+	if entries.Clients == nil {
+		// These are new copies, and a test has vetted them, which spares every start the work.
+		entries.Clients = []Client{}
+		for _, client := range builtInClients(s) {
+			d.clients[client.ID] = &client
+		}
+	}
 	entries = entries.WithBuiltIn(s)
 	var problems []error
 	for _, org := range entries.Organizations {

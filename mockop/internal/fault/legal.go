@@ -18,7 +18,7 @@ func legalChoices() []Fault {
 			func(s *dialect.Settings) { s.Claims.ArrayAudience = true }),
 		choice("legal-lower-case-bearer", "token_type is bearer in lower case.",
 			func(s *dialect.Settings) { s.Token.Type = "bearer" }),
-		choice("legal-error-pages", "A missing or unknown response type gets an error page, not a redirect.",
+		choice("legal-error-pages", "A missing response type gets an error page, not a redirect.",
 			func(s *dialect.Settings) { s.Authorize.ErrorPages = true }),
 		choice("legal-minimal-discovery", "Discovery leaves out the optional members that merely describe.",
 			func(s *dialect.Settings) { s.Discovery.Minimal = true }),

@@ -126,7 +126,7 @@ func sameClient(c *core.Call, what string) *oauth.Error {
 }
 
 func exchangeCode(c *core.Call) (oauth.Object, *oauth.Error) {
-	if refusal := applyAll(c, codeRules, verifierRules, userRules, spendCodeRules); refusal != nil {
+	if refusal := core.ApplyAll(c, c, codeRules, verifierRules, userRules, spendCodeRules); refusal != nil {
 		return nil, refusal
 	}
 	return tokens.UserResponse(c, aimed(c, tokens.For(c.Grant))), nil

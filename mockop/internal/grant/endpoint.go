@@ -92,12 +92,3 @@ func handlerFor(c *core.Call) func(*core.Call) (oauth.Object, *oauth.Error) {
 	}
 	return improvise
 }
-
-func applyAll(c *core.Call, lists ...[]rule) *oauth.Error {
-	for _, rules := range lists {
-		if refusal := core.Apply(c, rules, c); refusal != nil {
-			return refusal
-		}
-	}
-	return nil
-}

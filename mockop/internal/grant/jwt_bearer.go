@@ -56,7 +56,7 @@ func selfIssued(c *core.Call) bool {
 }
 
 func jwtBearer(c *core.Call) (oauth.Object, *oauth.Error) {
-	if refusal := applyAll(c, bearerRules, machineTargetRules); refusal != nil {
+	if refusal := core.ApplyAll(c, c, bearerRules, machineTargetRules); refusal != nil {
 		return nil, refusal
 	}
 	assertion := clientauth.ReadAssertion(c, c.Param("assertion"))

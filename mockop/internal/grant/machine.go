@@ -68,7 +68,7 @@ func machineResources(c *core.Call) oauth.List {
 }
 
 func clientCredentials(c *core.Call) (oauth.Object, *oauth.Error) {
-	if refusal := applyAll(c, machineRules, machineTargetRules); refusal != nil {
+	if refusal := core.ApplyAll(c, c, machineRules, machineTargetRules); refusal != nil {
 		return nil, refusal
 	}
 	return accessOnly(c, &store.Grant{}), nil

@@ -79,7 +79,7 @@ func rotates(c *core.Call) bool {
 }
 
 func refresh(c *core.Call) (oauth.Object, *oauth.Error) {
-	if refusal := applyAll(c, refreshRules, userRules, rotationRules); refusal != nil {
+	if refusal := core.ApplyAll(c, c, refreshRules, userRules, rotationRules); refusal != nil {
 		return nil, refusal
 	}
 	old := *c.Presented

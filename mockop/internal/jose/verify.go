@@ -52,8 +52,13 @@ func decodePart(part string) (oauth.Object, error) {
 	return oauth.ParseObject(data)
 }
 
-// Alg returns the algorithm that the header names.
-func (t *JWT) Alg() string { return t.Header.Text("alg") }
+// Alg returns the algorithm that the header names. Newer libraries call EdDSA by the name of its curve.
+func (t *JWT) Alg() string {
+	if alg := t.Header.Text("alg"); alg != "Ed25519" {
+		return alg
+	}
+	return "EdDSA"
+}
 
 // SignedWithSecret reports whether the token carries an HMAC made with the secret.
 func (t *JWT) SignedWithSecret(secret string) bool {

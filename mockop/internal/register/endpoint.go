@@ -90,19 +90,10 @@ var updateRules = []rule{
 	}},
 }
 
-func (r *request) apply(lists ...[]rule) *oauth.Error {
-	for _, rules := range lists {
-		if refusal := core.Apply(r.Call, rules, r); refusal != nil {
-			return refusal
-		}
-	}
-	return nil
-}
-
 // Create registers a client.
 func Create(c *core.Call) *oauth.Error {
 	r := &request{Call: c}
-	if refusal := r.apply(openingRules, readingRules, metadataRules); refusal != nil {
+	if refusal := core.ApplyAll(c, r, openingRules, readingRules, metadataRules); refusal != nil {
 		return refusal
 	}
 	r.wanted.ID = c.EditSecret("client_id", "cli_"+oauth.Random())
@@ -113,7 +104,7 @@ func Create(c *core.Call) *oauth.Error {
 // Manage reads, updates or deletes a registration.
 func Manage(c *core.Call) *oauth.Error {
 	r := &request{Call: c}
-	if refusal := r.apply(accessRules); refusal != nil {
+	if refusal := core.Apply(c, accessRules, r); refusal != nil {
 		return refusal
 	}
 	switch c.HTTP.Method {
@@ -126,7 +117,7 @@ func Manage(c *core.Call) *oauth.Error {
 		}
 		c.Response.Status = http.StatusNoContent
 	case http.MethodPut:
-		if refusal := r.apply(readingRules, updateRules, metadataRules); refusal != nil {
+		if refusal := core.ApplyAll(c, r, readingRules, updateRules, metadataRules); refusal != nil {
 			return refusal
 		}
 		if c.Does(updateSaves) {

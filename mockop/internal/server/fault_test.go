@@ -141,7 +141,7 @@ func TestFaultsCountTimesAndSpareOtherClients(t *testing.T) {
 	r.Expect(r.Faults.Active()).To(ConsistOf(fault.Activation{Name: "token-unavailable", Times: 1, Client: "service"}))
 	r.Expect([]int{ask("service"), ask("service")}).To(Equal([]int{503, 200}))
 	r.Expect(r.Faults.Active()).To(BeEmpty())
-	r.Expect(r.Faults.Enable(fault.Activation{Name: "token-unavailble"})).To(MatchError(ContainSubstring(`"token-unavailable"`)))
+	r.Expect(r.Faults.Enable(fault.Activation{Name: "token-unavailables"})).To(MatchError(ContainSubstring(`"token-unavailable"`)))
 }
 
 func TestEachSeamActs(t *testing.T) {

@@ -102,6 +102,12 @@ func TestClientAssertions(t *testing.T) {
 	r.Expect([]string{send(sound), send(sound)}).To(Equal([]string{"ok", "invalid_client"}))
 	r.Expect(send(sign(t, "HS256", jose.Secret("service-secret"), nil, r.assertion("service", "service", nil)))).To(Equal("ok"))
 
+	edwards := jose.Foreign("EdDSA")
+	r.Expect(r.PutClient(directory.Client{
+		ID: "ed", JWKS: oauth.Object{"keys": []any{edwards.PublicJWK()}}, GrantTypes: []string{oauth.GrantClientCredentials},
+	})).To(Succeed())
+	r.Expect(send(sign(t, "EdDSA", edwards, oauth.Object{"alg": "Ed25519"}, r.assertion("ed", "ed", nil)))).To(Equal("ok"))
+
 	for rule, assertion := range map[string]string{
 		"issuer":      sign(t, "ES256", key, nil, r.assertion("web", "keyed", nil)),
 		"jti-present": sign(t, "ES256", key, nil, r.assertion("keyed", "keyed", oauth.Object{"jti": nil})),
