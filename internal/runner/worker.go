@@ -65,8 +65,7 @@ func (w *worker) runSpecs(ctx context.Context, turns []string, catalogue []check
 	for _, c := range catalogue {
 		byID[c.ID] = c
 	}
-	// Ginkgo shuffles top-level containers only, so one keeps the turns in order.
-	ginkgo.Describe("opvet", func() {
+	ginkgo.Describe("opvet", ginkgo.Ordered, ginkgo.ContinueOnFailure, func() {
 		for turn, id := range turns {
 			ginkgo.It(id, func() {
 				if w.takes(turn) {
