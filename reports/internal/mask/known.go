@@ -105,6 +105,9 @@ func (at surroundings) isValue() bool {
 		return false
 	}
 	name := lastWord(strings.TrimRight(lead[:len(lead)-1], `"' `))
+	if gap == "" && strings.HasSuffix(strings.ToLower(lead), ":"+name+":") {
+		return false // the end of a URN, such as urn:example:acr:password
+	}
 	if gap != "" && !at.isQuoted() {
 		// As in "Error: password is wrong", unless the name says otherwise.
 		return sensitivityOf(name) != public

@@ -64,6 +64,7 @@ func TestWhatIsNoSecretStays(t *testing.T) {
 		"grant_type=password&username=alice",
 		`<label for="password">Your password</label><input id="password" type="password" name="password">`,
 		"https://op.invalid/password/reset",
+		`{"acr":"urn:example:acr:password"} acr_values=urn%3Aexample%3Aacr%3Apassword`,
 		`The page said "Wrong username or password". Error: password is wrong.`,
 		"client_secret_basic was refused; check the client secret and the user's password.",
 	} {
