@@ -12,7 +12,6 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/internal/cli"
@@ -119,8 +118,7 @@ func ensureWritable(folder string) error {
 }
 
 func publish(run *reports.Run, folder string, console io.Writer) error {
-	file, isFile := console.(*os.File)
-	run.Summarize(console, isFile && term.IsTerminal(int(file.Fd())) && os.Getenv("NO_COLOR") == "")
+	run.Summarize(console, showsColour(console))
 	if err := run.Write(folder); err != nil {
 		return err
 	}

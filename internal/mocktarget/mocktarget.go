@@ -5,17 +5,22 @@ package mocktarget
 
 import (
 	"crypto/tls"
+	"encoding/json"
 	"io"
 	"log"
 	"net"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/opvet/opvet/mockop"
 	"github.com/opvet/opvet/suites/target"
 )
 
-const headerTimeout = 10 * time.Second
+const (
+	headerTimeout = 10 * time.Second
+	otherIssuer   = "/other"
+)
 
 // Options say which mock to start.
 type Options struct {
@@ -42,18 +47,40 @@ func Start(options Options) (*Mock, error) {
 	if options.TLS != nil {
 		socket, root = tls.NewListener(socket, options.TLS), "https://"+socket.Addr().String()
 	}
-	provider, err := mockop.New(mockop.Config{Issuer: root, Dialect: options.Dialect, Faults: options.Faults})
+	provider, config, err := newProvider(root, options)
 	if err != nil {
 		_ = socket.Close()
 		return nil, err
 	}
-	mock := &Mock{
-		Config: describe(root, provider.Issuer(), options.Dialect),
-		server: &http.Server{Handler: provider, ReadHeaderTimeout: headerTimeout, ErrorLog: log.New(io.Discard, "", 0)},
+	server := &http.Server{Handler: provider, ReadHeaderTimeout: headerTimeout, ErrorLog: log.New(io.Discard, "", 0)}
+	go func() { _ = server.Serve(socket) }()
+	return &Mock{Config: config, server: server}, nil
+}
+
+func newProvider(root string, options Options) (*mockop.Provider, *target.Config, error) {
+	settings := mockop.Config{Issuer: root, Dialect: options.Dialect, Faults: options.Faults}
+	severalIssuers := slices.Contains([]string{"standard", "authpi", "multitenant"}, options.Dialect)
+	if severalIssuers {
+		// A fault is the server's, so the second issuer has it too.
+		other, err := json.Marshal(map[string]any{"issuer": otherIssuer, "dialect": options.Dialect, "faults": append([]string{}, options.Faults...)})
+		if err != nil {
+			return nil, nil, err
+		}
+		settings.YAML = `{"issuers": [` + string(other) + `]}`
 	}
-	mock.Config.Network.CAFile = options.CAFile
-	go func() { _ = mock.server.Serve(socket) }()
-	return mock, nil
+	provider, err := mockop.New(settings)
+	if err != nil {
+		return nil, nil, err
+	}
+	config := describe(root, provider.Issuer(), options.Dialect)
+	config.Network.CAFile = options.CAFile
+	if severalIssuers {
+		config.OtherIssuer = root + otherIssuer
+	}
+	if options.Dialect == "authpi" {
+		err = addLogoutClients(provider, config)
+	}
+	return provider, config, err
 }
 
 // Close stops the mock.

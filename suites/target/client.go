@@ -97,6 +97,10 @@ func (c Client) metadata() rpclient.Object {
 	}
 	set("grant_types", c.GrantTypes != nil, c.GrantTypes)
 	set("response_types", c.ResponseTypes != nil, c.ResponseTypes)
+	// The defaults are a guess at what the client may do, and no ground for
+	// expecting a refusal of anything else.
+	set("grant_types_assumed", c.GrantTypes == nil, true)
+	set("response_types_assumed", c.ResponseTypes == nil, true)
 	set("post_logout_redirect_uris", c.PostLogoutRedirectURI != "", []string{c.PostLogoutRedirectURI})
 	set("scope", c.Scope != "", c.Scope)
 	set("audience", c.Audience != "", c.Audience)
