@@ -5,7 +5,7 @@ package mocktarget
 
 import (
 	"crypto/tls"
-	"encoding/json"
+	"fmt"
 	"io"
 	"log"
 	"net"
@@ -61,12 +61,7 @@ func newProvider(root string, options Options) (*mockop.Provider, *target.Config
 	settings := mockop.Config{Issuer: root, Dialect: options.Dialect, Faults: options.Faults}
 	severalIssuers := slices.Contains([]string{"standard", "authpi", "multitenant"}, options.Dialect)
 	if severalIssuers {
-		// A fault is the server's, so the second issuer has it too.
-		other, err := json.Marshal(map[string]any{"issuer": otherIssuer, "dialect": options.Dialect, "faults": append([]string{}, options.Faults...)})
-		if err != nil {
-			return nil, nil, err
-		}
-		settings.YAML = `{"issuers": [` + string(other) + `]}`
+		settings.YAML = fmt.Sprintf("issuers: [{issuer: %s, dialect: %s}]", otherIssuer, options.Dialect)
 	}
 	provider, err := mockop.New(settings)
 	if err != nil {
@@ -75,12 +70,29 @@ func newProvider(root string, options Options) (*mockop.Provider, *target.Config
 	config := describe(root, provider.Issuer(), options.Dialect)
 	config.Network.CAFile = options.CAFile
 	if severalIssuers {
-		config.OtherIssuer = root + otherIssuer
+		if config.OtherIssuer, err = shareFaults(provider, options.Faults); err != nil {
+			return nil, nil, err
+		}
 	}
 	if options.Dialect == "authpi" {
 		err = addLogoutClients(provider, config)
 	}
 	return provider, config, err
+}
+
+// shareFaults gives the second issuer the faults too, since a defect is the
+// whole server's, and returns its identifier.
+func shareFaults(provider *mockop.Provider, faults []string) (string, error) {
+	other, err := provider.Sibling(otherIssuer)
+	if err != nil {
+		return "", err
+	}
+	for _, fault := range faults {
+		if err := other.EnableFault(fault, 0); err != nil {
+			return "", err
+		}
+	}
+	return other.Issuer(), nil
 }
 
 // Close stops the mock.
