@@ -46,7 +46,7 @@ Exit status: 0 nothing failed, 1 something failed, 2 opvet could not judge.`,
   opvet run --target opvet.yaml
   opvet explain pkce.wrong-verifier`,
 	}
-	root.AddCommand(newRunCommand(), newListCommand(), newExplainCommand(), newStepsCommand(), newReportCommand(), newWorkerCommand())
+	root.AddCommand(newRunCommand(), newInitCommand(), newListCommand(), newExplainCommand(), newStepsCommand(), newReportCommand(), newWorkerCommand())
 	cli.Prepare(root, variablePrefix)
 	return root
 }
