@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/pquerna/otp/totp"
+
 	"github.com/opvet/opvet/mockop/internal/core"
 	"github.com/opvet/opvet/mockop/internal/directory"
 	"github.com/opvet/opvet/mockop/internal/oauth"
@@ -157,7 +159,11 @@ func (f *flow) signingUp() bool {
 }
 
 func (f *flow) showTOTP(problem string) {
-	f.Show(http.StatusOK, pages.TOTP{Form: f.form(problem), Username: f.AwaitingTOTP.Username})
+	page := pages.TOTP{Form: f.form(problem), Username: f.AwaitingTOTP.Username}
+	if f.Settings.Login.OneClick {
+		page.Current, _ = totp.GenerateCode(f.User.TOTPKey(), f.Now) // the directory has checked the key
+	}
+	f.Show(http.StatusOK, page)
 }
 
 func (f *flow) showConsent(problem string) {

@@ -1,12 +1,12 @@
 package control
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"strings"
 
 	"github.com/opvet/opvet/internal/configfile"
 )
@@ -26,7 +26,7 @@ func readBody(r *http.Request, into any) error {
 	if err != nil {
 		return fmt.Errorf("body: %w", err)
 	}
-	if len(bytes.TrimSpace([]byte(text))) == 0 {
+	if strings.TrimSpace(text) == "" {
 		text = "{}"
 	}
 	var value json.RawMessage

@@ -3,12 +3,11 @@
 package control
 
 import (
-	"encoding/json"
-	"errors"
 	"fmt"
 	"net/http"
 	"strings"
 
+	"github.com/opvet/opvet/mockop/internal/core"
 	"github.com/opvet/opvet/mockop/internal/hosted"
 )
 
@@ -20,6 +19,7 @@ type API struct {
 	guard   *Guard
 	issuers []*hosted.Issuer
 	mux     *http.ServeMux
+	hear    func(core.LogEntry)
 }
 
 // route is one operation. A nil result is answered with an empty object.
@@ -32,6 +32,7 @@ type route struct {
 
 var routes = []route{
 	{method: http.MethodGet, path: "health", handle: health, open: true},
+	{method: http.MethodGet, path: "openapi.json", handle: describe, open: true},
 	{method: http.MethodPost, path: "tokens", handle: mintTokens},
 	{method: http.MethodGet, path: "clock", handle: readClock},
 	{method: http.MethodPost, path: "clock", handle: moveClock},
@@ -39,6 +40,7 @@ var routes = []route{
 	{method: http.MethodPost, path: "faults", handle: enableFault},
 	{method: http.MethodDelete, path: "faults", handle: disableFault},
 	{method: http.MethodPost, path: "keys/rotate", handle: rotateKeys},
+	{method: http.MethodGet, path: "users", handle: listUsers},
 	{method: http.MethodPut, path: "users/{name}", handle: putUser},
 	{method: http.MethodPut, path: "users/{name}/memberships/{org}", handle: putMembership},
 	{method: http.MethodPut, path: "clients/{id}", handle: putClient},
@@ -49,12 +51,15 @@ var routes = []route{
 }
 
 // New returns the API. A request that names no issuer means the first.
-func New(guard *Guard, issuers []*hosted.Issuer) *API {
-	api := &API{guard: guard, issuers: issuers, mux: http.NewServeMux()}
+// hear is told of each request but those to open routes, which health checks would repeat for ever.
+func New(guard *Guard, issuers []*hosted.Issuer, hear func(core.LogEntry)) *API {
+	api := &API{guard: guard, issuers: issuers, mux: http.NewServeMux(), hear: hear}
 	for _, route := range routes {
 		api.mux.HandleFunc(route.method+" "+Prefix+route.path, func(w http.ResponseWriter, r *http.Request) {
 			result, err := api.run(route, r)
-			respond(w, result, err)
+			if entry := respond(w, r, result, err); !route.open {
+				hear(entry)
+			}
 		})
 	}
 	api.mux.HandleFunc(Prefix, api.noRoute)
@@ -88,46 +93,12 @@ func (a *API) noRoute(w http.ResponseWriter, r *http.Request) {
 	}
 	if len(allowed) > 0 {
 		w.Header().Set("Allow", strings.Join(allowed, ", "))
-		respond(w, nil, &refusal{http.StatusMethodNotAllowed, "method_not_allowed", "use " + strings.Join(allowed, " or ")})
+		a.hear(respond(w, r, nil, &refusal{http.StatusMethodNotAllowed, "method_not_allowed", "use " + strings.Join(allowed, " or ")}))
 		return
 	}
 	for _, route := range routes {
 		known = append(known, route.method+" "+route.path)
 	}
-	respond(w, nil, &refusal{http.StatusNotFound, "not_found", fmt.Sprintf("there is no such route; %s has %s", Prefix, strings.Join(known, ", "))})
-}
-
-// refusal is an error with a status of its own. Any other error is the fault of the request's content.
-type refusal struct {
-	status            int
-	code, description string
-}
-
-func (r *refusal) Error() string { return r.description }
-
-// failure marks an error, which may be nil, as the server's own.
-func failure(err error) error {
-	if err == nil {
-		return nil
-	}
-	return &refusal{http.StatusInternalServerError, "server_error", err.Error()}
-}
-
-func respond(w http.ResponseWriter, result any, err error) {
-	status := http.StatusOK
-	if err != nil {
-		refused := &refusal{http.StatusBadRequest, "invalid_request", err.Error()}
-		errors.As(err, &refused)
-		status, result = refused.status, map[string]string{"error": refused.code, "error_description": refused.description}
-	} else if result == nil {
-		result = struct{}{}
-	}
-	if status == http.StatusUnauthorized {
-		w.Header().Set("WWW-Authenticate", `Bearer realm="mockop control"`)
-	}
-	w.Header().Set("Content-Type", "application/json")
-	w.Header().Set("Cache-Control", "no-store")
-	w.Header().Set("X-Content-Type-Options", "nosniff")
-	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(result) // the client has gone
+	advice := fmt.Sprintf("there is no such route; %s has %s", Prefix, strings.Join(known, ", "))
+	a.hear(respond(w, r, nil, &refusal{http.StatusNotFound, "not_found", advice}))
 }

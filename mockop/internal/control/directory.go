@@ -1,6 +1,7 @@
 package control
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"time"
@@ -18,7 +19,7 @@ type tokensBody struct {
 	Org       string         `yaml:"org"`
 	Nonce     string         `yaml:"nonce"`
 	Claims    map[string]any `yaml:"claims"`
-	ExpiresIn time.Duration  `yaml:"expires_in"`
+	ExpiresIn *time.Duration `yaml:"expires_in"`
 }
 
 func mintTokens(s *hosted.Issuer, r *http.Request) (any, error) {
@@ -26,8 +27,18 @@ func mintTokens(s *hosted.Issuer, r *http.Request) (any, error) {
 	if err := readBody(r, &body); err != nil {
 		return nil, err
 	}
-	return s.Mint(server.Order(body))
+	order := server.Order{
+		User: body.User, Client: body.Client, Scope: body.Scope, Audience: body.Audience,
+		Org: body.Org, Nonce: body.Nonce, Claims: body.Claims,
+	}
+	if body.ExpiresIn != nil {
+		// To an order, zero means the usual lifetime.
+		order.ExpiresIn = cmp.Or(*body.ExpiresIn, -time.Nanosecond)
+	}
+	return s.Mint(order)
 }
+
+func listUsers(s *hosted.Issuer, _ *http.Request) (any, error) { return s.Directory().Users(-1), nil }
 
 func putUser(s *hosted.Issuer, r *http.Request) (any, error) {
 	name := r.PathValue("name")

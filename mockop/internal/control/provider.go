@@ -59,13 +59,13 @@ func enableFault(s *hosted.Issuer, r *http.Request) (any, error) {
 	return listFaults(s, r)
 }
 
-// disableFault takes the name from the query too, since some clients send no body with DELETE.
+// disableFault takes its parameters from the query too, since some clients send no body with DELETE.
 func disableFault(s *hosted.Issuer, r *http.Request) (any, error) {
-	body := fault.Activation{Name: r.URL.Query().Get("name")}
+	body := fault.Activation{Name: r.URL.Query().Get("name"), Client: r.URL.Query().Get("client")}
 	if err := readBody(r, &body); err != nil {
 		return nil, err
 	}
-	if err := s.Faults.Disable(body.Name); err != nil {
+	if err := s.Faults.DisableFor(body.Name, body.Client); err != nil {
 		return nil, err
 	}
 	return listFaults(s, r)

@@ -8,7 +8,7 @@ type Login struct {
 	HintURL string `yaml:"hint_url" json:"hint_url"`
 	// SignUp shows a sign-up page for screen_hint=signup.
 	SignUp bool `yaml:"sign_up" json:"sign_up"`
-	// OneClick lets the login page pick a user without a password, and edit the claims.
+	// OneClick lets the login page pick a user without a password and edit the claims, and the TOTP page show the code.
 	OneClick bool `yaml:"one_click" json:"one_click"`
 	// RememberConsent skips the consent page for scopes that the user has already allowed.
 	RememberConsent bool `yaml:"remember_consent" json:"remember_consent"`

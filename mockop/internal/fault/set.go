@@ -59,13 +59,16 @@ func (s *Set) Add(row *Fault, times int, client string) {
 }
 
 // Disable turns a fault off, for every client. The empty name turns all faults off.
-func (s *Set) Disable(name string) error {
+func (s *Set) Disable(name string) error { return s.DisableFor(name, "") }
+
+// DisableFor is Disable for what was turned on for one client, or for any if the client is empty.
+func (s *Set) DisableFor(name, client string) error {
 	if name != "" {
 		if _, err := Named(name); err != nil {
 			return err
 		}
 	}
-	s.replace(func(a *active) bool { return name == "" || a.Name == name })
+	s.replace(func(a *active) bool { return (name == "" || a.Name == name) && (client == "" || a.client == client) })
 	return nil
 }
 

@@ -14,7 +14,7 @@ var files embed.FS
 
 // templates are parsed on first use, so that a provider starts without that work.
 var templates = sync.OnceValue(func() *template.Template {
-	return template.Must(template.ParseFS(files, "templates/*.html"))
+	return template.Must(template.ParseFS(files, "templates/*"))
 })
 
 // Page is the data of one template.

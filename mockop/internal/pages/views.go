@@ -33,6 +33,8 @@ type SignUp struct{ Form }
 type TOTP struct {
 	Form
 	Username string
+	// Current is the right code, for a provider that gives it away.
+	Current string
 }
 
 // Consent asks whether a client may have Items. UserCode is set when the client is a device.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/opvet/opvet/mockop/internal/control"
+	"github.com/opvet/opvet/mockop/internal/core"
 	"github.com/opvet/opvet/mockop/internal/directory"
 	"github.com/opvet/opvet/mockop/internal/discovery"
 	"github.com/opvet/opvet/mockop/internal/fault"
@@ -57,6 +58,7 @@ func (s *Site) serveHome(issuer *hosted.Issuer, w http.ResponseWriter, r *http.R
 		http.Error(w, err.Error(), http.StatusInternalServerError)
 		return
 	}
+	s.onRequest(core.LogEntry{Time: issuer.Clock.Now(), Method: r.Method, Path: r.URL.Path, Status: http.StatusOK})
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	w.Header().Set("Cache-Control", "no-store")
 	w.Header().Set("X-Content-Type-Options", "nosniff")

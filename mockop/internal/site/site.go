@@ -22,18 +22,22 @@ type Site struct {
 	Issuers []*hosted.Issuer
 
 	// bases are the URLs of the issuers, for browsers and applications too.
-	bases    []*url.URL
-	protocol http.Handler
-	control  http.Handler
+	bases     []*url.URL
+	protocol  http.Handler
+	control   http.Handler
+	onRequest func(core.LogEntry)
 }
 
 // New returns the site that a file describes. origin is the server's own address, if it is known.
-// onRequest, which may be nil, hears of each request that an issuer has answered.
+// onRequest, which may be nil, hears of each request once it is answered.
 func New(file *config.File, origin string, onRequest func(core.LogEntry)) (*Site, error) {
 	if err := file.Resolve(origin); err != nil {
 		return nil, err
 	}
-	s := &Site{}
+	if onRequest == nil {
+		onRequest = func(core.LogEntry) {}
+	}
+	s := &Site{onRequest: onRequest}
 	var servers []*server.Server
 	var problems []error
 	for _, described := range file.All() {
@@ -57,7 +61,7 @@ func New(file *config.File, origin string, onRequest func(core.LogEntry)) (*Site
 	if err != nil {
 		return nil, err
 	}
-	s.control = control.New(s.guard(file.Control), s.Issuers)
+	s.control = control.New(s.guard(file.Control), s.Issuers, onRequest)
 	return s, nil
 }
 
@@ -102,6 +106,15 @@ func (s *Site) guard(settings config.Control) *control.Guard {
 		guard.Hosts = append(guard.Hosts, base.Host)
 	}
 	return guard
+}
+
+// Hosts lists the host names in the issuers' URLs.
+func (s *Site) Hosts() []string {
+	var hosts []string
+	for _, base := range s.bases {
+		hosts = append(hosts, base.Hostname())
+	}
+	return hosts
 }
 
 // Serves reports whether the path is an endpoint of one of the issuers.
