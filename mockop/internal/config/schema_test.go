@@ -117,7 +117,7 @@ func (m *schemaMaker) describe(t reflect.Type, k key) string {
 	text = strings.Join(strings.Fields(text), " ")
 	for _, other := range keysOf(owner) {
 		goName := other.StructField.Name
-		if other.name == k.name || strings.ToUpper(goName) != goName && strings.ToLower(goName[1:]) != goName[1:] {
+		if other.name == k.name || goName != "UserInfo" && strings.ToUpper(goName) != goName && strings.ToLower(goName[1:]) != goName[1:] {
 			text = wordIn(goName).ReplaceAllLiteralString(text, other.name)
 		} else if strings.HasPrefix(text, goName+" ") || strings.Contains(text, "and "+goName+" ") {
 			text = strings.Replace(text, goName, other.name, 1)

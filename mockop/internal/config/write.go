@@ -15,8 +15,7 @@ import (
 )
 
 const heading = `# The effective configuration of mockop. Keep what you change: any other key has its dialect's default.
-# For help in an editor, run "mockop config --schema > mockop.schema.json" and start the file with
-#   "# yaml-language-server: $schema=mockop.schema.json", without the quotes.
+# "mockop config --schema" prints a JSON Schema for your editor.
 `
 
 // YAML returns the file as commented text that Load reads back to the same values.
@@ -45,8 +44,8 @@ func (w *writer) structure(v reflect.Value, about descriptions, top bool) []stri
 			lines = append(lines, "")
 		}
 		property := about.Properties[key.name]
-		if property.Description != "" {
-			lines = append(lines, "# "+property.Description)
+		if comment := "# " + property.Description; property.Description != "" && !slices.Contains(lines, comment) {
+			lines = append(lines, comment)
 		}
 		if omitted {
 			lines = append(lines, "# "+key.name+":")

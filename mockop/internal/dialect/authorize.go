@@ -33,10 +33,10 @@ const (
 // PKCE governs RFC 7636.
 type PKCE struct {
 	// RequiredFor is none, public or all.
-	RequiredFor string   `yaml:"required_for" json:"required_for"`
-	Methods     []string `yaml:"methods" json:"methods"`
+	RequiredFor string   `yaml:"required_for" json:"required_for" choices:"none,public,all"`
+	Methods     []string `yaml:"methods" json:"methods" choices:"S256,plain"`
 	// DefaultMethod stands in for a missing code_challenge_method.
-	DefaultMethod string `yaml:"default_method" json:"default_method"`
+	DefaultMethod string `yaml:"default_method" json:"default_method" choices:"S256,plain"`
 }
 
 // Audience governs what access tokens are addressed to.

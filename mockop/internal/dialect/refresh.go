@@ -12,9 +12,9 @@ type Refresh struct {
 	// RequireOfflineAccess issues them only for the offline_access scope.
 	RequireOfflineAccess bool `yaml:"require_offline_access" json:"require_offline_access"`
 	// Format is jwt or opaque.
-	Format string `yaml:"format" json:"format"`
+	Format string `yaml:"format" json:"format" choices:"jwt,opaque"`
 	// Rotation is always, public (public clients only) or never.
-	Rotation string `yaml:"rotation" json:"rotation"`
+	Rotation string `yaml:"rotation" json:"rotation" choices:"always,public,never"`
 	// GracePeriod is how long a rotated token keeps working, for clients that lost the answer.
 	GracePeriod Duration `yaml:"grace_period" json:"grace_period"`
 	// ReuseRevokes ends the whole grant when a rotated token comes back (RFC 9700 4.14.2).

@@ -1,5 +1,5 @@
 // Package dialect holds every setting of the provider, a struct and a file per area, and the named sets of
-// values that make it behave as one documented provider does. It is data: it imports oauth and jose alone.
+// values that make it behave as one documented provider does. It is data: of the mock it imports oauth and jose alone.
 package dialect
 
 import (

@@ -12,7 +12,7 @@ type Token struct {
 	// DefaultGrantTypes are those of a configured client that lists none.
 	DefaultGrantTypes []string `yaml:"default_grant_types" json:"default_grant_types"`
 	// Format is jwt (RFC 9068) or opaque.
-	Format string `yaml:"format" json:"format"`
+	Format string `yaml:"format" json:"format" choices:"jwt,opaque"`
 	// Type is the token_type of responses.
 	Type string `yaml:"type" json:"type"`
 	// OmitScope leaves scope out of every response.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/opvet/opvet/internal/configfile"
 	"github.com/opvet/opvet/mockop/internal/jose"
 	"github.com/opvet/opvet/mockop/internal/oauth"
 )
@@ -15,7 +16,8 @@ import (
 func OneOf(name string, choices []string, values ...string) error {
 	for _, value := range values {
 		if !slices.Contains(choices, value) {
-			return fmt.Errorf("%s cannot be %q: choose from %s", name, value, strings.Join(choices, ", "))
+			return fmt.Errorf("%s cannot be %q: choose from %s; the nearest is %q",
+				name, value, strings.Join(choices, ", "), configfile.Nearest(value, choices))
 		}
 	}
 	return nil

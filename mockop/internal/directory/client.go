@@ -24,7 +24,7 @@ type Client struct {
 	ResponseTypes []string `yaml:"response_types,omitzero" json:"response_types,omitzero"`
 	GrantTypes    []string `yaml:"grant_types,omitzero" json:"grant_types,omitzero"`
 	// ApplicationType is web, native or m2m.
-	ApplicationType string `yaml:"application_type,omitempty" json:"application_type,omitempty"`
+	ApplicationType string `yaml:"application_type,omitempty" json:"application_type,omitempty" choices:"web,native,m2m"`
 	// Scope lists, separated by spaces, the scopes that the client may have. When empty, it may have the dialect's.
 	Scope string `yaml:"scope,omitempty" json:"scope,omitempty"`
 	// AuthMethod, when empty, follows from the credentials that the client has.
@@ -71,10 +71,10 @@ type Client struct {
 	RequirePKCE         bool     `yaml:"require_pkce,omitempty" json:"require_pkce,omitempty"`
 	AllowedAudiences    []string `yaml:"allowed_audiences,omitempty" json:"allowed_audiences,omitempty"`
 	// OrganizationPolicy is all, none or allowlist.
-	OrganizationPolicy   string   `yaml:"organization_policy,omitempty" json:"organization_policy,omitempty"`
+	OrganizationPolicy   string   `yaml:"organization_policy,omitempty" json:"organization_policy,omitempty" choices:"all,none,allowlist"`
 	AllowedOrganizations []string `yaml:"allowed_org_ids,omitempty" json:"allowed_org_ids,omitempty"`
 	// AccessTokenFormat is jwt or opaque.
-	AccessTokenFormat string `yaml:"access_token_format,omitempty" json:"access_token_format,omitempty"`
+	AccessTokenFormat string `yaml:"access_token_format,omitempty" json:"access_token_format,omitempty" choices:"jwt,opaque"`
 	// AccessTokenAlg defaults to the ID token's algorithm, if that is asymmetric.
 	AccessTokenAlg  string `yaml:"access_token_signed_response_alg,omitempty" json:"access_token_signed_response_alg,omitempty"`
 	ClaimsInIDToken bool   `yaml:"claims_in_id_token,omitempty" json:"claims_in_id_token,omitempty"`

@@ -44,7 +44,7 @@ type User struct {
 // Membership ties a user to an organization.
 type Membership struct {
 	Organization string   `yaml:"org" json:"org"`
-	Status       string   `yaml:"status,omitempty" json:"status,omitempty"`
+	Status       string   `yaml:"status,omitempty" json:"status,omitempty" choices:"active,suspended"`
 	Scopes       []string `yaml:"scopes,omitempty" json:"scopes,omitempty"`
 	// JoinedAt is in Unix seconds.
 	JoinedAt int64 `yaml:"joined_at,omitempty" json:"joined_at,omitempty"`
@@ -60,7 +60,7 @@ type Identity struct {
 type Organization struct {
 	ID     string `yaml:"id" json:"id"`
 	Title  string `yaml:"title,omitempty" json:"title,omitempty"`
-	Status string `yaml:"status,omitempty" json:"status,omitempty"`
+	Status string `yaml:"status,omitempty" json:"status,omitempty" choices:"active,suspended"`
 }
 
 // Email returns the user's email claim.

@@ -9,6 +9,16 @@ import (
 func outages() []Fault {
 	return []Fault{
 		{
+			Name: "provider-unavailable", Summary: "Every endpoint and page answers 503.", Kind: Outage,
+			Stricter: Refusals{"http.method": Unavailable},
+		},
+		{
+			Name: "login-denied", Summary: "A login ends with access_denied, as if the user had declined.", Kind: Outage,
+			Stricter: Refusals{"login.essential-acr": func(*Context) *oauth.Error {
+				return oauth.Refuse("access_denied", "the user declined")
+			}},
+		},
+		{
 			Name: "token-unavailable", Summary: "The token endpoint answers 503, and spends no code or token.", Kind: Outage,
 			At: At(Token), Stricter: Refusals{"http.method": Unavailable},
 			Response: func(_ *Context, r *Response) { r.Header.Set("Retry-After", "1") },

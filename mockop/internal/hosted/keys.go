@@ -1,7 +1,9 @@
 package hosted
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 
 	"github.com/opvet/opvet/internal/configfile"
 	"github.com/opvet/opvet/mockop/internal/jose"
@@ -15,7 +17,7 @@ func (i *Issuer) KeepKeys(path string) error {
 	if err != nil {
 		return fmt.Errorf("keys file %s: %w", path, err)
 	}
-	if err := i.importKeys(data); err != nil {
+	if err := importKeys(i.Keys, data); err != nil {
 		return fmt.Errorf("keys file %s is unreadable and was left as it is; mend it, or remove it to get new keys: %w", path, err)
 	}
 	i.keysFile = path
@@ -26,12 +28,23 @@ func (i *Issuer) KeepKeys(path string) error {
 	return i.saveKeys()
 }
 
-func (i *Issuer) importKeys(data []byte) error {
+func importKeys(ring *jose.Ring, data []byte) error {
 	text, err := configfile.Text(data)
 	if err != nil {
 		return err
 	}
-	return i.Keys.Import([]byte(text))
+	return ring.Import([]byte(text))
+}
+
+// mayReplace refuses a file that is there but no longer holds keys, as in the middle of an edit.
+func mayReplace(path string) error {
+	data, err := configfile.Read(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return importKeys(jose.NewRing(""), data)
 }
 
 func (i *Issuer) algorithmsInUse() oauth.List {
@@ -49,7 +62,7 @@ func (i *Issuer) saveKeys() error {
 		return nil
 	}
 	data, err := i.exportKeys()
-	if err == nil {
+	if err = errors.Join(err, mayReplace(i.keysFile)); err == nil {
 		err = safefile.Replace(i.keysFile, data, safefile.Private)
 	}
 	if err != nil {

@@ -136,6 +136,9 @@ func (r *Ring) Import(data []byte) error {
 	if err != nil {
 		return fmt.Errorf("not a JWK Set: %w", err)
 	}
+	if set.Len() == 0 {
+		return errors.New("it holds no key")
+	}
 	keys := make([]*Key, set.Len())
 	for i := range keys {
 		entry, _ := set.Key(i)

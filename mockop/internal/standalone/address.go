@@ -66,7 +66,6 @@ func (a Address) listen() (sockets, error) {
 
 func (s sockets) address() *net.TCPAddr { return s[0].Addr().(*net.TCPAddr) }
 func (s sockets) port() string          { return strconv.Itoa(s.address().Port) }
-func (s sockets) onLoopback() bool      { return s.address().IP.IsLoopback() }
 
 func (s sockets) close() {
 	for _, socket := range s {

@@ -40,11 +40,7 @@ func (s *Server) Run(ctx context.Context) error {
 	}
 	defer sockets.close()
 
-	news := &banner{listening: sockets[0].Addr().String()}
-	if !sockets.onLoopback() && s.File.Control.Token == "" {
-		s.File.Control.Token = rand.Text()
-		news.controlToken = s.File.Control.Token
-	}
+	news := &banner{listening: sockets.address().String(), controlToken: s.ensureControlToken(sockets.address().IP)}
 	var onRequest func(core.LogEntry)
 	if !s.Quiet {
 		onRequest = (&requestLog{out: s.Stderr}).write
@@ -68,6 +64,15 @@ func (s *Server) Run(ctx context.Context) error {
 		go first.Keys.Current(first.Settings().Signing.DefaultAlg)
 	}
 	return serve(ctx, server, sockets)
+}
+
+// ensureControlToken gives a server beyond loopback a token if it has none, and returns that token.
+func (s *Server) ensureControlToken(listening net.IP) string {
+	if listening.IsLoopback() || s.File.Control.Token != "" {
+		return ""
+	}
+	s.File.Control.Token = rand.Text()
+	return s.File.Control.Token
 }
 
 func serve(ctx context.Context, server *http.Server, sockets []net.Listener) error {
