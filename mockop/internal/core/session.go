@@ -87,6 +87,11 @@ func (c *Call) SessionByID(id string) *store.Session {
 	if !ok || !c.Now.Before(session.Expires) || session.BoundTo != nil && session.BoundTo.Revoked() {
 		return nil
 	}
+	// The clock has been moved back past the login, which from now on counts as made at this moment.
+	if session.Login.Time.After(c.Provider.Clock.Now()) {
+		session.Login.Time = c.Now
+		c.Store.Sessions.Update(id, func(stored *store.Session) { stored.Login.Time = c.Now })
+	}
 	return &session
 }
 

@@ -27,14 +27,18 @@ func (s *Site) homeAt(r *http.Request) *hosted.Issuer {
 	if r.Method != http.MethodGet && r.Method != http.MethodHead {
 		return nil
 	}
-	path := strings.TrimSuffix(r.URL.Path, "/")
+	if issuer := s.basedAt(r.URL.Path); issuer != nil || r.URL.Path != "/" {
+		return issuer
+	}
+	return s.Issuers[0]
+}
+
+// basedAt returns the issuer whose endpoints lie below the path, or nil.
+func (s *Site) basedAt(path string) *hosted.Issuer {
 	for _, issuer := range s.Issuers {
-		if slices.Contains(issuer.BasePaths(), path) {
+		if slices.Contains(issuer.BasePaths(), strings.TrimSuffix(path, "/")) {
 			return issuer
 		}
-	}
-	if path == "" {
-		return s.Issuers[0]
 	}
 	return nil
 }

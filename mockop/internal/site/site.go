@@ -134,8 +134,10 @@ func (s *Site) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		s.control.ServeHTTP(w, r)
 		return
 	}
-	if !s.Serves(r.URL.Path) {
+	if !s.Serves(r.URL.Path) && s.basedAt(r.URL.Path) == nil {
 		r = s.restorePrefix(r)
+	}
+	if !s.Serves(r.URL.Path) {
 		if issuer := s.homeAt(r); issuer != nil {
 			s.serveHome(issuer, w, r)
 			return

@@ -52,7 +52,7 @@ func (t *Table[V]) Add(key string, value V, keepUntil time.Time) bool {
 }
 
 func (t *Table[V]) put(key string, value V, keepUntil time.Time) {
-	if now := t.clock.Now(); len(t.rows) >= t.sweepAt || len(t.rows) >= sweepFloor && now.Sub(t.lastSweep) > time.Minute {
+	if now := t.clock.Now(); len(t.rows) >= t.sweepAt || len(t.rows) >= sweepFloor && now.Sub(t.lastSweep).Abs() > time.Minute {
 		t.sweep(now)
 	}
 	t.rows[key] = row[V]{value, keepUntil}
