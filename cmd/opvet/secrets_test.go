@@ -13,7 +13,6 @@ import (
 	"net/http/httptest"
 	"net/url"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -73,7 +72,7 @@ func (p *tattler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 // leakedBy runs opvet against a faulty mock, and returns an excerpt for each kind
 // of secret that any output holds.
-func leakedBy(t *testing.T, program string, args ...string) map[string]string {
+func leakedBy(t *testing.T, args ...string) map[string]string {
 	front := &tattler{issued: map[string]string{}}
 	server := httptest.NewUnstartedServer(front)
 	defer server.Close()
@@ -102,8 +101,7 @@ network:
 	if err := os.WriteFile(filepath.Join(dir, "target.yaml"), []byte(target), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	cmd := exec.CommandContext(t.Context(), program, append([]string{"run", "--target", "target.yaml", "--out", "out"}, args...)...)
-	cmd.Dir, cmd.Env = dir, append(os.Environ(), "OPVET_LOOPBACK_ONLY=1")
+	cmd := program(t, dir, append([]string{"run", "--target", "target.yaml", "--out", "out"}, args...)...)
 	console, _ := cmd.CombinedOutput()
 	if cmd.ProcessState.ExitCode() != 1 {
 		t.Fatalf("the run should find the faults and exit 1:\n%s", console)
@@ -170,26 +168,22 @@ func findSecrets(text string, kinds map[string]string) map[string]string {
 }
 
 func TestNoOutputOfARealRunHoldsASecret(t *testing.T) {
-	program := filepath.Join(t.TempDir(), "opvet.exe")
-	if out, err := exec.Command("go", "build", "-o", program, ".").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, out)
-	}
 	expectNone := func(t *testing.T, leaks map[string]string) {
 		for kind, excerpt := range leaks {
 			t.Errorf("leaked %s: …%s", kind, excerpt)
 		}
 	}
 	t.Run("every check", func(t *testing.T) {
-		expectNone(t, leakedBy(t, program, "--agent", "http"))
+		expectNone(t, leakedBy(t, "--agent", "http"))
 	})
 	t.Run("in the browser", func(t *testing.T) {
 		if _, err := rpclient.FindBrowser(false); err != nil {
 			t.Skip(err)
 		}
-		expectNone(t, leakedBy(t, program, "--agent", "browser", "--only", "pkce.*"))
+		expectNone(t, leakedBy(t, "--agent", "browser", "--only", "pkce.*"))
 	})
 	t.Run("the search finds what --show-secrets shows", func(t *testing.T) {
-		leaks := leakedBy(t, program, "--agent", "http", "--only", "pkce.*", "--show-secrets")
+		leaks := leakedBy(t, "--agent", "http", "--only", "pkce.*", "--show-secrets")
 		for _, kind := range []string{"password", "basic", "cookie", "code", "access_token", "id_token"} {
 			if leaks[kind] == "" {
 				t.Errorf("found no %s", kind)

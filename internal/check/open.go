@@ -77,11 +77,19 @@ func (e *Environment) startAgent(life context.Context, op *Session) {
 func firstLogin(op *Session) (response *Response) {
 	op.Case("the first login failed", func() {
 		if response = op.App().Authorize(); response.Get("code") == "" {
-			op.Abort("it ended in %s", response)
+			op.Abort("it ended in %s%s", response, agentsNote(response))
 		}
 	})
 	op.Require(op.aborted)
 	return response
+}
+
+// agentsNote is why the agent went no further, if the visit ended on a page.
+func agentsNote(response *Response) string {
+	if last := len(response.Exchanges) - 1; !response.Returned() && last >= 0 && response.Exchanges[last].Note != "" {
+		return ". " + Sentence(response.Exchanges[last].Note)
+	}
+	return ""
 }
 
 // firstExchange finds out how to send the secret. A provider that refuses HTTP

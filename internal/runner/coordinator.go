@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -100,11 +101,13 @@ func (c *coordinator) open(ctx context.Context) (*process, *reports.Stop) {
 		return nil, &reports.Stop{Reason: check.Sentence(err.Error())}
 	}
 	m, err := p.await(ctx, c.patience(check.Check{}))
-	if err == nil && m.Opened.Stop == nil {
+	if err == nil {
 		c.mu.Lock()
-		defer c.mu.Unlock()
-		c.browser = m.Opened.Browser
-		return p, nil
+		c.browser = cmp.Or(c.browser, m.Opened.Browser)
+		c.mu.Unlock()
+		if m.Opened.Stop == nil {
+			return p, nil
+		}
 	}
 	p.stop()
 	switch {
