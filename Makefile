@@ -6,7 +6,7 @@ GOLANGCI_LINT := .bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
 # The project's own tests let the browser resolve no host but this machine.
 test interop mutants bench: export OPVET_LOOPBACK_ONLY := 1
 
-.PHONY: help build browser run test race lint peers interop mutants
+.PHONY: help build browser run test race lint peers interop mutants docs fuzz dist
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -44,3 +44,12 @@ interop: browser peers ## Try opvet and mockop on other people's software (needs
 
 mutants: browser ## Prove that every check can fail; FAULTS= and CHECKS= take globs
 	go run ./internal/mutants -faults '$(or $(FAULTS),*)' -checks '$(or $(CHECKS),*)'
+
+docs: ## Write the manual's list of checks anew
+	go run ./internal/checklist > docs/checks.md
+
+fuzz: ## Run each fuzz target for FUZZTIME (10s)
+	@sh .ci/fuzz $(or $(FUZZTIME),10s)
+
+dist: ## Build release archives into .dist; VERSION= names them
+	@sh .ci/dist $(VERSION)

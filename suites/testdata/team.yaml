@@ -1,0 +1,4 @@
+issuer: ${ISSUER}
+users:
+  - username: alice
+    password: password
