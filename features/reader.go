@@ -138,7 +138,7 @@ func (r *reader) readScenario(f *file, node *messages.Scenario) {
 		}
 	}
 	c.Needs = append(c.Needs, ofSteps...)
-	explain(&c, s.examples[0], node.Description, f.feature.Description)
+	explain(&c, s.examples[0].lines, node.Description, f.feature.Description)
 	if earlier, taken := r.declared[c.ID]; taken {
 		r.complain(f, node.Location, fmt.Errorf("the ID %s is already used at %s; rename the scenario or give it an @id: tag", c.ID, earlier))
 	}
@@ -146,24 +146,21 @@ func (r *reader) readScenario(f *file, node *messages.Scenario) {
 	r.checks = append(r.checks, c)
 }
 
-func (r *reader) readSteps(f *file, pickle *messages.Pickle, c *check.Check) []line {
-	lines := make([]line, len(pickle.Steps))
-	for i, written := range pickle.Steps {
+func (r *reader) readSteps(f *file, pickle *messages.Pickle, c *check.Check) example {
+	e := example{plan: newPlan(c)}
+	for _, written := range pickle.Steps {
 		node := f.steps[written.AstNodeIds[0]]
-		lines[i] = line{keyword: strings.TrimSpace(node.Keyword), PickleStep: written}
-		step, arguments, err := r.vocabulary.find(written)
+		l := line{keyword: strings.TrimSpace(node.Keyword), PickleStep: written}
+		var err error
+		if l.meaning, err = r.vocabulary.find(written); err == nil {
+			err = e.plan.add(l)
+		}
 		if err != nil {
 			r.complain(f, node.Location, err)
-			continue
 		}
-		lines[i].step = step
-		if step.declare != nil {
-			if err := step.declare(c, arguments); err != nil {
-				r.complain(f, node.Location, err)
-			}
-		}
+		e.lines = append(e.lines, l)
 	}
-	return lines
+	return e
 }
 
 var (

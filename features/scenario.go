@@ -22,14 +22,20 @@ var errStepEnded = errors.New("the step ended the scenario")
 type scenario struct {
 	file     *file
 	line     int
-	examples [][]line
+	examples []example
+}
+
+// example is a scenario's steps, with one row of an outline filled in.
+type example struct {
+	lines []line
+	plan  *plan
 }
 
 // line is a step as it is written.
 type line struct {
 	*messages.PickleStep
+	meaning
 	keyword string
-	step    *step
 }
 
 // performance is one example being run.
@@ -42,6 +48,7 @@ type performance struct {
 func (s *scenario) run(op *check.Session) {
 	var performances []*performance
 	var log strings.Builder
+	home := op.Browser()
 	godog.TestSuite{
 		Options: &godog.Options{
 			Format: "progress", Output: &log, NoColors: true, Strict: true, Tags: chosenTag,
@@ -50,7 +57,8 @@ func (s *scenario) run(op *check.Session) {
 		// godog calls this before each example, in order.
 		ScenarioInitializer: func(context *godog.ScenarioContext) {
 			if len(performances) < len(s.examples) {
-				p := &performance{world: newWorld(op), lines: s.examples[len(performances)]}
+				next := s.examples[len(performances)]
+				p := &performance{world: newWorld(op, home, next.plan), lines: next.lines}
 				performances = append(performances, p)
 				p.register(context)
 			}
@@ -88,7 +96,13 @@ func (p *performance) handler(s *step) any {
 	parameters := slices.Collect(run.Type().Ins())[1:]
 	signature := reflect.FuncOf(parameters, []reflect.Type{reflect.TypeFor[error]()}, false)
 	return reflect.MakeFunc(signature, func(arguments []reflect.Value) []reflect.Value {
-		outcome := p.world.op.Try(func() { run.Call(slices.Insert(arguments, 0, reflect.ValueOf(p.world))) })
+		outcome := p.world.op.Try(func() {
+			if len(p.outcomes) == 0 {
+				p.world.begin()
+			}
+			p.world.line = p.lines[len(p.outcomes)]
+			run.Call(slices.Insert(arguments, 0, reflect.ValueOf(p.world)))
+		})
 		p.outcomes = append(p.outcomes, outcome)
 		var err error
 		if outcome != reports.Pass {

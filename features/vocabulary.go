@@ -2,10 +2,10 @@ package features
 
 import (
 	"fmt"
-	"io"
 	"maps"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/cucumber/godog"
@@ -32,11 +32,18 @@ type step struct {
 	// declare, if set, adds to the check what the step needs, given its arguments.
 	// An error refuses the arguments when the file is read.
 	declare func(c *check.Check, arguments []string) error
+	// plan, if set, tells the other steps of the scenario what this one will do.
+	plan func(p *plan, arguments []string)
+	// checkTable, if set, refuses a table when the file is read.
+	checkTable func(table *godog.Table) error
+	// changeable says that the step sends a request, which words after the phrase
+	// may change. Its run passes on world.edits.
+	changeable bool
 	// run is a func(*world, …) with a string or int for each argument, and last a
 	// *godog.Table or *godog.DocString if the step takes one.
 	run any
 
-	pattern *regexp.Regexp
+	head, pattern *regexp.Regexp // the phrase alone, and a whole line
 }
 
 // needing declares needs that do not depend on the arguments.
@@ -51,50 +58,77 @@ type vocabulary struct {
 	topics []topic
 	steps  []*step
 	needs  map[string]check.Need
+
+	changes []*change
 }
 
-var placeholder = regexp.MustCompile(`"<[^>]+>"|<[^>]+>|\{[^}]+\}`)
+var slot = regexp.MustCompile(`"<[^>]+>"|<[^>]+>|\{[^}]+\}`)
 
 func newVocabulary() *vocabulary {
-	v := &vocabulary{topics: append(commonTopics(), providerTopics()...), needs: map[string]check.Need{}}
+	v := &vocabulary{topics: append(commonTopics(), providerTopics()...), needs: map[string]check.Need{}, changes: changes()}
+	var anyChange []string
+	for _, c := range v.changes {
+		c.pattern = regexp.MustCompile("^" + changeJoint + expression(c.phrase, "("))
+		anyChange = append(anyChange, expression(c.phrase, "(?:"))
+	}
+	tail := "(?:" + changeJoint + "(?:" + strings.Join(anyChange, "|") + "))*"
 	for _, t := range v.topics {
 		maps.Copy(v.needs, t.needs)
 		for i := range t.steps {
-			t.steps[i].pattern = compile(t.steps[i].phrase)
-			v.steps = append(v.steps, &t.steps[i])
+			s := &t.steps[i]
+			head := "^" + expression(s.phrase, "(")
+			s.head, s.pattern = regexp.MustCompile(head), regexp.MustCompile(head+"$")
+			if s.changeable {
+				s.pattern = regexp.MustCompile(head + tail + "$")
+			}
+			v.steps = append(v.steps, s)
 		}
 	}
 	return v
 }
 
-func compile(phrase string) *regexp.Regexp {
-	literals := placeholder.Split(phrase, -1)
-	pattern := "^" + regexp.QuoteMeta(literals[0])
-	for i, slot := range placeholder.FindAllString(phrase, -1) {
-		switch slot[0] {
+// expression turns a phrase into a regular expression whose groups begin with open.
+func expression(phrase, open string) string {
+	literals := slot.Split(phrase, -1)
+	pattern := regexp.QuoteMeta(literals[0])
+	for i, written := range slot.FindAllString(phrase, -1) {
+		switch written[0] {
 		case '"':
-			pattern += `"([^"]*)"`
+			pattern += `"` + open + `[^"]*)"`
 		case '<':
-			pattern += `(\d{1,9})`
+			pattern += open + `\d{1,9})`
 		default:
-			pattern += "(" + strings.ReplaceAll(regexp.QuoteMeta(slot[1:len(slot)-1]), `\|`, "|") + ")"
+			// The longest choice goes first, since a head is not anchored at its end.
+			choices := strings.Split(regexp.QuoteMeta(written[1:len(written)-1]), `\|`)
+			slices.SortStableFunc(choices, func(a, b string) int { return len(b) - len(a) })
+			pattern += open + strings.Join(choices, "|") + ")"
 		}
 		pattern += regexp.QuoteMeta(literals[i+1])
 	}
-	return regexp.MustCompile(pattern + "$")
+	return pattern
 }
 
-// find returns the step that a line means, and its arguments.
-func (v *vocabulary) find(written *messages.PickleStep) (*step, []string, error) {
+// meaning is what a line says: a step, its arguments, and changes to its request.
+type meaning struct {
+	step      *step
+	arguments []string
+	changes   []chosenChange
+}
+
+func (v *vocabulary) find(written *messages.PickleStep) (meaning, error) {
 	for _, s := range v.steps {
-		if match := s.pattern.FindStringSubmatch(written.Text); match != nil {
-			if given, taken := attachment(written), s.attachment(); given != taken {
-				return nil, nil, fmt.Errorf("the step %q takes %s below it, but has %s", written.Text, taken, given)
-			}
-			return s, match[1:], nil
+		match := s.pattern.FindStringSubmatch(written.Text)
+		if match == nil {
+			continue
 		}
+		m := meaning{step: s, arguments: match[1:]}
+		m.changes = v.readChanges(s.head.ReplaceAllString(written.Text, ""))
+		if given, taken := attachment(written), m.attachment(); given != taken {
+			return meaning{}, fmt.Errorf("the step %q takes %s below it, but has %s", written.Text, taken, given)
+		}
+		return m, nil
 	}
-	return nil, nil, fmt.Errorf("unknown step: %s\n  the nearest is: %s\n  opvet steps lists them all", written.Text, v.nearest(written.Text))
+	return meaning{}, fmt.Errorf("unknown step: %s\n  the nearest is: %s\n  opvet steps lists them all", written.Text, v.nearest(written.Text))
 }
 
 var quoted = regexp.MustCompile(`"[^"]*"`)
@@ -104,9 +138,17 @@ var quoted = regexp.MustCompile(`"[^"]*"`)
 func (v *vocabulary) nearest(text string) string {
 	phrases := map[string]string{}
 	var wordings []string
+	add := func(phrase string) {
+		for _, wording := range spellOut(quoted.ReplaceAllString(phrase, `""`)) {
+			phrases[wording], wordings = phrase, append(wordings, wording)
+		}
+	}
 	for _, s := range v.steps {
-		for _, wording := range spellOut(quoted.ReplaceAllString(s.phrase, `""`)) {
-			phrases[wording], wordings = s.phrase, append(wordings, wording)
+		add(s.phrase)
+		if s.changeable {
+			for _, c := range v.changes {
+				add(s.phrase + " " + c.phrase)
+			}
 		}
 	}
 	return phrases[configfile.Nearest(quoted.ReplaceAllString(text, `""`), wordings)]
@@ -142,8 +184,11 @@ func attachment(written *messages.PickleStep) string {
 	}
 }
 
-func (s *step) attachment() string {
-	signature := reflect.TypeOf(s.run)
+func (m meaning) attachment() string {
+	if slices.ContainsFunc(m.changes, func(c chosenChange) bool { return c.takesTable() }) {
+		return aTable
+	}
+	signature := reflect.TypeOf(m.step.run)
 	switch signature.In(signature.NumIn() - 1) {
 	case reflect.TypeFor[*godog.Table]():
 		return aTable
@@ -153,30 +198,3 @@ func (s *step) attachment() string {
 		return noAttachment
 	}
 }
-
-// WriteVocabulary lists the steps and tags that a scenario can use.
-func WriteVocabulary(w io.Writer) {
-	v := newVocabulary()
-	for _, t := range v.topics {
-		fmt.Fprintf(w, "%s\n", t.title)
-		for _, s := range t.steps {
-			fmt.Fprintf(w, "  %s\n", s.phrase)
-			if s.doc != "" {
-				fmt.Fprintf(w, "      %s\n", s.doc)
-			}
-		}
-		fmt.Fprintln(w)
-	}
-	fmt.Fprint(w, tagHelp)
-	for _, name := range v.needNames() {
-		fmt.Fprintf(w, "  @needs:%s\n", name)
-	}
-}
-
-const tagHelp = `Tags
-  @id:NAME            the check's permanent ID; by default custom.FILE.SCENARIO
-  @must @should @may  the level; by default must
-  @rfc6749:6          the standard and section; + stands for a space
-  @profile:NAME       run only under that profile
-  @alone              run when nothing else does
-`

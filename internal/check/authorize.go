@@ -124,6 +124,9 @@ func (a *App) ForRefresh() Edit {
 	return recipe
 }
 
+// GetsRefreshTokens reports whether ForRefresh would work.
+func (a *App) GetsRefreshTokens() bool { return a.refreshRecipe() != nil }
+
 // refreshRecipe finds the least that earns a refresh token, or nil. Providers
 // differ: OpenID Connect Core 11 asks for offline_access with prompt=consent,
 // and lets them issue one in other cases too.

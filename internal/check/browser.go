@@ -20,6 +20,9 @@ type Browser struct {
 // User is the user of the current browser.
 func (op *Session) User() target.User { return op.browser.User }
 
+// Browser is the current browser, for Use.
+func (op *Session) Browser() *Browser { return op.browser }
+
 // FreshBrowser moves the check to a browser with no cookies, for the first user.
 func (op *Session) FreshBrowser() *Browser {
 	return op.FreshBrowserFor(op.Provider.Config.Users[0])

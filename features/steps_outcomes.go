@@ -1,0 +1,134 @@
+package features
+
+import (
+	"net/url"
+	"regexp"
+	"strings"
+
+	. "github.com/opvet/opvet/internal/check"
+)
+
+func outcomeTopic() topic {
+	return topic{
+		title: "How a request ended",
+		steps: []step{
+			{phrase: `the request succeeds`, run: expectSuccess},
+			{phrase: `the app receives tokens`, doc: "An access token, at the least.", run: expectTokens},
+			{
+				phrase: `the request is refused`, run: expectRefusal,
+				doc: "No code or token results. Each refusal counts only if the app's ordinary request of that kind succeeds.",
+			},
+			{
+				phrase: `the request is refused with "<error>"`, run: expectError,
+				doc: `Write "a or b" for a choice. In the browser, the provider's own error page will do too.`,
+			},
+			{phrase: `the answer has the status <status>`, run: func(w *world, status int) { Expect(w.lastReply()).To(HaveStatus(status)) }},
+			{phrase: `the user returns to the app with the error "<error>"`, run: expectReturnedError},
+			{
+				phrase: `the user returns to the app by {query|fragment|form_post|web_message}`,
+				run:    func(w *world, mode string) { Expect(w.lastVisit()).To(ArriveBy(mode)) },
+			},
+			{
+				phrase: `the user is sent to "<address>"`, doc: "Query and fragment are not compared.",
+				run: func(w *world, address string) { expectReturnTo(w.lastVisit(), w.fill(address)) },
+			},
+			{phrase: `the user stays at the provider`, run: expectStay},
+		},
+	}
+}
+
+func (a *attempt) observed() Observed {
+	if a.reply != nil {
+		return a.reply
+	}
+	return a.response
+}
+
+var alternatives = regexp.MustCompile(`,? or |, `)
+
+func expectSuccess(w *world) {
+	if a := w.lastAttempt(); a.reply != nil {
+		Expect(a.reply).To(BeOK())
+	} else {
+		Expect(a.response).To(Succeed())
+	}
+}
+
+func expectTokens(w *world) {
+	if a := w.lastAttempt(); a.reply != nil {
+		Expect(a.reply).To(IssueTokens())
+	} else if Expect(a.response).To(Succeed()) {
+		Expect(a.response).To(HaveParam("access_token", ANonEmptyString))
+	}
+}
+
+// judgeRefusal runs the control only for what was refused: a request that was
+// carried out is a finding whatever the control would say.
+func (w *world) judgeRefusal(ofReply Matcher[*Reply], ofVisit Matcher[*Response]) {
+	a := w.lastAttempt()
+	if a.reply != nil && BeRefusal().Matches(a.reply) || a.response != nil && !a.response.Grants() {
+		w.prove(a.control)
+	}
+	if a.reply != nil {
+		Expect(a.reply).To(ofReply)
+	} else {
+		Expect(a.response).To(ofVisit)
+	}
+}
+
+func expectRefusal(w *world) { w.judgeRefusal(BeRefusal(), GrantNothing()) }
+
+func expectError(w *world, errors string) {
+	codes := alternatives.Split(errors, -1)
+	ofReply := BeOAuthError(codes...)
+	if a := w.lastAttempt(); a.reply != nil && strings.HasPrefix(a.reply.RequestHeader.Get("Authorization"), "Bearer ") {
+		ofReply = challengeWith(codes)
+	}
+	w.judgeRefusal(ofReply, BeRefused(codes...))
+}
+
+var challengeError = regexp.MustCompile(`(?i)[ ,]error\s*=\s*"?(\w+)`)
+
+// challengeWith expects a refused bearer token, whose error is in a header.
+func challengeWith(codes []string) Matcher[*Reply] {
+	return func(r *Reply) []Mismatch {
+		code := r.JSON.String("error")
+		if match := challengeError.FindStringSubmatch(strings.Join(r.Header.Values("WWW-Authenticate"), ", ")); match != nil {
+			code = match[1]
+		}
+		return append(BeRefusal()(r), OneOf(codes...).Compare("the error", code)...)
+	}
+}
+
+func expectReturnedError(w *world, errors string) {
+	visit := w.lastVisit()
+	if w.attempt.response == visit && !visit.Grants() {
+		w.prove(w.attempt.control)
+	}
+	Expect(visit).To(ReturnError(alternatives.Split(errors, -1)...))
+}
+
+func expectStay(w *world) {
+	visit := w.lastVisit()
+	if w.attempt.response == visit && !visit.Returned() {
+		w.prove(w.attempt.control)
+	}
+	Expect(visit).To(StayAtProvider())
+}
+
+func expectReturnTo(visit *Response, address string) bool {
+	bare := func(address url.URL) Words {
+		address.RawQuery, address.ForceQuery, address.Fragment = "", false, ""
+		return Words(strings.TrimSuffix(address.String(), "/"))
+	}
+	expected, actual := Words(address), Words(visit.String())
+	if parsed, err := url.Parse(address); err == nil {
+		expected = bare(*parsed)
+	}
+	if visit.Callback != nil {
+		actual = bare(*visit.Callback.URL)
+	} else if page, err := url.Parse(visit.Page().URL); err == nil && bare(*page) == expected {
+		actual = expected
+	}
+	return That(visit, "the end of the visit", actual, Exactly(expected))
+}

@@ -1,0 +1,81 @@
+package features
+
+import (
+	"slices"
+	"strings"
+
+	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/rpclient"
+)
+
+func scopeTopic() topic {
+	return topic{
+		title: "Scopes",
+		steps: []step{{
+			phrase: `the access token {covers|is limited to|does not cover} "<scopes>"`, run: expectScopes,
+			doc: "Judged wherever the scopes show: in the answer, in the token, or by introspection.\n" +
+				"offline_access and the target file's own scopes do not count against a limit.",
+		}},
+	}
+}
+
+// statedScopes is one place that says what an access token may do.
+type statedScopes struct {
+	where  string
+	scopes []string
+	source Observed
+}
+
+func (w *world) scopesOf(token issuedToken) []statedScopes {
+	var stated []statedScopes
+	add := func(where string, members Object, source Observed) {
+		for _, name := range []string{"scope", "scp"} {
+			if members.Has(name) {
+				stated = append(stated, statedScopes{where, strings.Fields(strings.Join(members.Strings(name), " ")), source})
+			}
+		}
+	}
+	add("in the answer", token.beside, token.source)
+	if parsed, err := rpclient.ParseJWT(token.raw); err == nil {
+		add("in the access token", parsed.Claims, token.source)
+	} else if w.op.Has(Introspection) && token.holder.AuthMethod != rpclient.NoAuth {
+		reply := token.holder.Introspect(token.raw)
+		add("at introspection", reply.JSON, reply)
+	}
+	if stated == nil {
+		// RFC 6749 5.1: to name no scope is to grant what was asked for.
+		return []statedScopes{{"that the answer implies", strings.Fields(token.asked), token.source}}
+	}
+	return stated
+}
+
+func expectScopes(w *world, verb, written string) {
+	if !w.justGotToken() {
+		return
+	}
+	named := strings.Fields(w.fill(written))
+	tolerated := slices.Concat(named, []string{"offline_access"}, w.op.Provider.Config.Scopes)
+	conditions := map[string]Condition{
+		"covers":        Where("at least "+Show(named), func(scopes []string) bool { return within(named, scopes) }),
+		"is limited to": Where("at most "+Show(named), func(scopes []string) bool { return within(scopes, tolerated) }),
+		"does not cover": Where("none of "+Show(named), func(scopes []string) bool {
+			return !slices.ContainsFunc(named, func(scope string) bool { return slices.Contains(scopes, scope) })
+		}),
+	}
+	for _, stated := range w.scopesOf(w.token(accessToken)) {
+		That(stated.source, "the scopes "+stated.where, stated.scopes, conditions[verb])
+	}
+}
+
+// justGotToken judges that the latest request, if it asked for tokens, got them.
+// Otherwise a step would pass on the strength of an older token.
+func (w *world) justGotToken() bool {
+	a := w.lastAttempt()
+	if a.reply != nil && a.reply.URL == w.op.Endpoint("token_endpoint") && !a.reply.Grants() {
+		return Expect(a.reply).To(IssueTokens())
+	}
+	if a.response != nil && a.response == w.authorization && !a.response.Succeeded() {
+		return Expect(a.response).To(Succeed())
+	}
+	return true
+}

@@ -1,0 +1,141 @@
+package features
+
+import (
+	"cmp"
+	"net/url"
+	"slices"
+	"time"
+
+	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/suites/target"
+)
+
+var trustedIssuer = Configured(func(c *target.Config) bool { return c.TrustedIssuer != nil },
+	"The target names no issuer whose assertions the provider trusts.", "Add trusted_issuer to the target file.")
+
+func tokenTopic() topic {
+	return topic{
+		title: "Getting tokens",
+		needs: map[string]Need{
+			"refresh":            Refresh,
+			"client-credentials": Listed("grant_types_supported", "client_credentials"),
+		},
+		steps: []step{
+			{phrase: `the app exchanges the code`, changeable: true, run: func(w *world) { w.exchange(w.edits()...) }},
+			{
+				phrase: `the app refreshes`, changeable: true, plan: refreshing,
+				run: func(w *world) { w.refresh(w.token(refreshToken), w.edits()...) },
+			},
+			{
+				phrase: `the app reuses the previous refresh token`, doc: "The one that the last refresh replaced.", changeable: true, plan: refreshing,
+				run: func(w *world) { w.refresh(w.namedToken("the previous refresh token"), w.edits()...) },
+			},
+			{phrase: `the app asks for a token of its own`, doc: "The client credentials grant.", changeable: true, run: askForOwnToken},
+			{
+				phrase: `the app presents an assertion from {a trusted|an unknown} issuer`, doc: "The JWT bearer grant.",
+				changeable: true, declare: needing(trustedIssuer), run: presentAssertion,
+			},
+			{
+				phrase: `the app presents the user's password`, doc: "The password grant.", changeable: true,
+				run: func(w *world) {
+					user := w.op.User()
+					w.askByGrant("password", Set("username", user.Username), Set("password", user.Password), Scope("openid"))
+				},
+			},
+			{
+				phrase: `the app asks for tokens by the grant "<type>"`, changeable: true,
+				run: func(w *world, grant string) { w.askByGrant(grant) },
+			},
+		},
+	}
+}
+
+// signInControl is for a request that a plain code flow shows to be possible.
+func (w *world) signInControl() control {
+	app := w.honestApp
+	return control{"exchange by " + app.ID, func() { app.SignIn() }}
+}
+
+// anyGrantControl shows that the token endpoint serves the app at all.
+func (w *world) anyGrantControl() control {
+	app := w.honestApp
+	switch grants := app.Metadata.Strings("grant_types"); {
+	case slices.Contains(grants, "authorization_code"):
+		return w.signInControl()
+	case slices.Contains(grants, "client_credentials"):
+		return control{"client credentials by " + app.ID, func() { app.ClientCredentials().Tokens() }}
+	}
+	return control{"exchange", func() { w.op.App().SignIn() }}
+}
+
+// asked notes the scope of the request that was just recorded, if it gave an access token.
+func (w *world) asked(scope string) {
+	if token := w.issued[accessToken]; token.raw != "" && token.source == w.attempt.observed() {
+		token.asked = scope
+		w.issued[accessToken] = token
+	}
+}
+
+func (w *world) exchange(edits ...Edit) {
+	authorization := w.lastAuthorization()
+	if authorization.Get("code") == "" {
+		w.op.Abort("there is no code to exchange: the sign-in ended in %s", authorization)
+	}
+	w.answered(w.app.Exchange(authorization, edits...), w.signInControl())
+	w.asked(authorization.Sent.Get("scope"))
+}
+
+func (w *world) refresh(token issuedToken, edits ...Edit) {
+	request := w.app.RefreshRequest(token.raw, edits...)
+	w.answered(w.op.Send(request), refreshControl(token.holder))
+	granted := ""
+	if w.authorization != nil {
+		granted = w.authorization.Sent.Get("scope")
+	}
+	w.asked(cmp.Or(request.Params.Get("scope"), granted))
+}
+
+func refreshControl(app *App) control {
+	return control{"refresh by " + app.ID, func() { app.Refresh(app.SignInForRefresh().Refresh).Tokens() }}
+}
+
+func askForOwnToken(w *world) {
+	w.askByGrant("client_credentials")
+}
+
+func (w *world) askByGrant(grant string, edits ...Edit) {
+	w.askWithControl(w.anyGrantControl(), slices.Insert(edits, 0, Set("grant_type", grant))...)
+}
+
+func (w *world) askWithControl(c control, edits ...Edit) {
+	reply := w.app.Post("token_endpoint", append(edits, w.edits()...)...)
+	w.answered(reply, c)
+	w.asked(sentForm(reply).Get("scope"))
+}
+
+func presentAssertion(w *world, whose string) {
+	trusted := w.op.Provider.Config.TrustedIssuer
+	trustedKey, err := trusted.Key()
+	w.op.Require(err)
+	key, issuer := trustedKey, trusted.Issuer
+	if whose != "a trusted" {
+		key, issuer = w.op.Key(key.Alg, "unknown issuer"), "https://unknown-issuer.invalid"
+	}
+	claims := func(issuer string) Object {
+		now := w.op.Now()
+		return Object{
+			"iss": issuer, "sub": trusted.Subject, "aud": w.op.Endpoint("token_endpoint"), "jti": Random(),
+			"iat": now.Unix(), "exp": now.Add(time.Minute).Unix(),
+		}
+	}
+	app, grant := w.honestApp, Set("grant_type", assertionGrant)
+	w.askWithControl(control{"assertion by " + app.ID, func() {
+		app.Post("token_endpoint", grant, Set("assertion", w.op.Sign(trustedKey, nil, claims(trusted.Issuer)))).Tokens()
+	}}, grant, Set("assertion", w.op.Sign(key, nil, claims(issuer))))
+}
+
+// sentForm is the form that a request carried.
+func sentForm(reply *Reply) url.Values {
+	form, _ := url.ParseQuery(string(reply.RequestBody))
+	return form
+}

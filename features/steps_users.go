@@ -1,0 +1,53 @@
+package features
+
+import (
+	"fmt"
+	"slices"
+
+	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/suites/target"
+)
+
+func userTopic() topic {
+	return topic{
+		title: "Choosing the user",
+		needs: map[string]Need{"browser": RealBrowser, "second-user": SecondUser, "single-sign-on": SingleSignOn},
+		steps: []step{
+			{
+				phrase: `the user opens a new browser`,
+				doc:    "Without this step the browser is one in which the first user may be signed in already.",
+				run:    func(w *world) { w.op.FreshBrowserFor(w.op.User()) },
+			},
+			{
+				phrase: `the user is another user`, doc: "This step and the next two open a new browser.", declare: needing(SecondUser),
+				run: func(w *world) { w.op.FreshBrowserFor(w.op.Provider.Config.Users[1]) },
+			},
+			becoming(`the user has a second factor`, func([]string) wantedUser {
+				return wantedUser{"a user with a totp_secret", func(user target.User) bool { return user.TOTPSecret != "" }}
+			}),
+			becoming(`the user is "<username>"`, func(arguments []string) wantedUser {
+				return wantedUser{fmt.Sprintf("the user %q", arguments[0]), func(user target.User) bool { return user.Username == arguments[0] }}
+			}),
+		},
+	}
+}
+
+type wantedUser struct {
+	name string
+	fits func(target.User) bool
+}
+
+func becoming(phrase string, want func(arguments []string) wantedUser) step {
+	return step{
+		phrase: phrase,
+		plan: func(p *plan, arguments []string) {
+			wanted := want(arguments)
+			p.need(Configured(func(c *target.Config) bool { return slices.ContainsFunc(c.Users, wanted.fits) },
+				"The target lacks "+wanted.name+".", "Add "+wanted.name+" to the target file."))
+		},
+		run: func(w *world) {
+			users := w.op.Provider.Config.Users
+			w.op.FreshBrowserFor(users[slices.IndexFunc(users, want(w.line.arguments).fits)])
+		},
+	}
+}
