@@ -1,7 +1,13 @@
 package suites
 
-import . "github.com/opvet/opvet/internal/check"
+import (
+	"slices"
+
+	. "github.com/opvet/opvet/internal/check"
+)
 
 func identityChecks() []Check {
-	return nil
+	return slices.Concat(
+		discoveryChecks(), metadataChecks(), corsChecks(), tlsChecks(), keysChecks(), keysRotationChecks(),
+	)
 }

@@ -24,6 +24,7 @@ var (
 	RFC7009 = rfc("7009")
 	RFC7515 = rfc("7515")
 	RFC7517 = rfc("7517")
+	RFC7518 = rfc("7518")
 	RFC7519 = rfc("7519")
 	RFC7523 = rfc("7523")
 	RFC7591 = rfc("7591")
@@ -61,7 +62,7 @@ var (
 // Standards lists every document that can be cited.
 func Standards() []Standard {
 	return []Standard{
-		RFC6749, RFC6750, RFC7009, RFC7515, RFC7517, RFC7519, RFC7523, RFC7591, RFC7592, RFC7636, RFC7662,
+		RFC6749, RFC6750, RFC7009, RFC7515, RFC7517, RFC7518, RFC7519, RFC7523, RFC7591, RFC7592, RFC7636, RFC7662,
 		RFC8252, RFC8414, RFC8628, RFC8707, RFC9068, RFC9207, RFC9700,
 		Core, Discovery, Registration, RPLogout, BackChannel, FrontChannel, SessionManagement, FormPost, ResponseTypes,
 		AuthPI, Authorizer, Multitenant, Authrim, Authgear,

@@ -10,9 +10,9 @@ import (
 	"github.com/opvet/opvet/mockop/internal/oauth"
 )
 
-// descriptive are the members that a client can do without.
+// descriptive are the optional members that a client can do without.
 var descriptive = []string{
-	"claims_supported", "claim_types_supported", "display_values_supported", "ui_locales_supported",
+	"claim_types_supported", "display_values_supported", "ui_locales_supported",
 	"acr_values_supported",
 	"introspection_endpoint_auth_methods_supported", "introspection_endpoint_auth_signing_alg_values_supported",
 	"revocation_endpoint_auth_methods_supported", "revocation_endpoint_auth_signing_alg_values_supported",

@@ -2,6 +2,12 @@ package fault
 
 import "github.com/opvet/opvet/mockop/internal/dialect"
 
+// asLegal marks a row as unusual but allowed.
+func asLegal(row Fault) Fault {
+	row.Kind = Legal
+	return row
+}
+
 func legalChoices() []Fault {
 	choice := func(name, summary string, policy func(*dialect.Settings)) Fault {
 		return Fault{Name: name, Summary: summary, Kind: Legal, Policy: policy}

@@ -32,6 +32,9 @@ func Secret(secret string) *Key { return &Key{secret: []byte(secret)} }
 // Foreign returns a key for an asymmetric algorithm that no provider publishes.
 func Foreign(alg string) *Key { return pooled(poolSlot{generation: -1, family: familyOf(alg)}) }
 
+// Spare returns a key for an asymmetric algorithm that signs nothing, for a fault to publish.
+func Spare(alg string) *Key { return pooled(poolSlot{generation: -2, family: familyOf(alg)}) }
+
 // PublicJWK returns a new copy of the public half.
 func (k *Key) PublicJWK() oauth.Object {
 	public := oauth.Object{"kid": k.ID, "use": "sig"}
