@@ -12,9 +12,14 @@ import (
 // areas lists each file's rows, in alphabetical order.
 var areas = []func() []Fault{
 	authorizationFaults,
+	corsFaults,
+	discoveryFaults,
 	idTokenFaults,
+	keyFaults,
+	keyRotationFaults,
 	legalChoices,
 	logoutFaults,
+	metadataFaults,
 	organizationFaults,
 	outages,
 	pkceFaults,
