@@ -23,7 +23,7 @@ func startChromium(t *testing.T) *rod.Browser {
 	t.Helper()
 	program, err := rpclient.FindBrowser(false)
 	must(t, err)
-	chromium := launcher.New().Bin(program).Leakless(false).NoSandbox(os.Geteuid() == 0).
+	chromium := launcher.New().Bin(program).NoSandbox(os.Geteuid() == 0).
 		Set("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1").
 		Set("no-proxy-server").
 		Set("disable-component-update")
@@ -40,7 +40,7 @@ func startChromium(t *testing.T) *rod.Browser {
 	if err := browser.Connect(); err != nil {
 		t.Fatal(err)
 	}
-	return browser.Timeout(2 * patience).WithPanic(func(cause any) { t.Fatal(cause) })
+	return browser.Timeout(patience).WithPanic(func(cause any) { t.Fatal(cause) })
 }
 
 // open shows the app's page in a new tab.
@@ -51,7 +51,7 @@ func (a *app) open(browser *rod.Browser) *rod.Page {
 func enterPassword(page *rod.Page) {
 	page.MustElement("#username").MustInput("alice")
 	page.MustElement("#password").MustInput("password")
-	page.MustElement("#password ~ button").MustClick()
+	page.MustElement("form:has(#password) button").MustClick()
 }
 
 // press clicks by script, since the page may be gone before a real click is acknowledged.
