@@ -82,17 +82,17 @@ func requireComplete(t *testing.T, results report) {
 		t.Errorf("agent %q and verdict %q, want a pass in the browser", results.Target.Agent, results.Verdict)
 	}
 	outcomes := map[string]int{}
+	signedIn := false
 	for _, result := range results.Results {
 		outcomes[result.Outcome]++
+		signedIn = signedIn || result.Outcome == "pass" && strings.HasPrefix(result.ID, "id-token.")
 		if result.Outcome == "fail" || result.Outcome == "error" {
 			t.Errorf("%s: %s: %s", result.ID, result.Outcome, result.Reason)
 		}
 	}
 	t.Logf("outcomes: %v", outcomes)
 
-	// Discovery and keys alone give fewer, so this many show that a login worked.
-	const leastPasses = 25
-	if outcomes["pass"] < leastPasses {
-		t.Errorf("%d checks passed, want at least %d: nearly everything was skipped", outcomes["pass"], leastPasses)
+	if !signedIn {
+		t.Error("no check of an ID token passed, so nothing shows that a login worked")
 	}
 }

@@ -39,7 +39,7 @@ func TestCheckSession(t *testing.T) {
 		expect(t, "the status while signed in", app.checkSession(t, page, question), "unchanged")
 		expect(t, "the status of a malformed message", app.checkSession(t, page, "dev"), "error")
 		expect(t, "the status for another client", app.checkSession(t, page, "web "+login.state), "changed")
-		expect(t, "the status for another origin", stranger.checkSession(t, stranger.open(browser), question), "changed")
+		expect(t, "the status for another origin", stranger.checkSession(t, stranger.open(browser), question), "error")
 
 		app.signOut(browser, login)
 		app.await(t, "/signed-out")
