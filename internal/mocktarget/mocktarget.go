@@ -29,6 +29,8 @@ type Options struct {
 	// TLS, if set, serves HTTPS with a certificate that CAFile vouches for.
 	TLS    *tls.Config
 	CAFile string
+	// Wrap, if set, puts a handler in front of the mock.
+	Wrap func(mock http.Handler) http.Handler
 }
 
 // Mock is a running mock.
@@ -53,6 +55,9 @@ func Start(options Options) (*Mock, error) {
 		return nil, err
 	}
 	server := &http.Server{Handler: provider, ReadHeaderTimeout: headerTimeout, ErrorLog: log.New(io.Discard, "", 0)}
+	if options.Wrap != nil {
+		server.Handler = options.Wrap(provider)
+	}
 	go func() { _ = server.Serve(socket) }()
 	return &Mock{Config: config, server: server}, nil
 }
