@@ -1,7 +1,14 @@
 package suites
 
-import . "github.com/opvet/opvet/internal/check"
+import (
+	"slices"
+
+	. "github.com/opvet/opvet/internal/check"
+)
 
 func managementChecks() []Check {
-	return nil
+	return slices.Concat(
+		revocationChecks(), revocationClientChecks(),
+		introspectionChecks(), introspectionInactiveChecks(), introspectionCallerChecks(),
+	)
 }

@@ -17,6 +17,7 @@ var areas = []func() []Fault{
 	idTokenFaults,
 	keyFaults,
 	keyRotationFaults,
+	introspectionFaults,
 	legalChoices,
 	logoutFaults,
 	metadataFaults,

@@ -1,0 +1,203 @@
+package suites
+
+import (
+	"encoding/json"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/rpclient"
+)
+
+func introspectionChecks() []Check {
+	return []Check{{
+		ID: "introspection.live-token-active", Title: "A new access token is reported as active",
+		// A provider may keep a token from any caller, even its own client, so this only warns.
+		Rule: Should(RFC7662, "2.2"), Needs: Needs(introspectionOpen),
+		Sends:    "A client's new access token, with and without a hint.",
+		Requires: "The answer has active true, unless the provider's policy keeps the token from its own client.",
+		Why:      "An API that relies on introspection refuses every token that is reported as inactive.",
+		Mend:     "Look in the store of access tokens. If the answer is policy, let this client introspect its own tokens.",
+		Run: func(op *Session) {
+			app := op.AppFor(ConfidentialClient)
+			token := app.SignIn().Access
+			op.Case("with no hint", func() { Expect(app.Introspect(token)).To(introspectionBeActive) })
+			op.Case("with a hint", func() { Expect(app.Introspect(token, revocationHint("access_token"))).To(introspectionBeActive) })
+		},
+	}, {
+		ID: "introspection.response-format", Title: "An introspection answer is a JSON object with a Boolean active",
+		Rule: Must(RFC7662, "2.2"), Needs: Needs(introspectionOpen),
+		Sends:    "A new access token, and a token that was never issued.",
+		Requires: "Each successful answer has status 200, the type application/json, and active as true or false.",
+		Why:      "Many languages take the string \"false\" for true, and would let a dead token in.",
+		Mend:     "Always write active, as a JSON Boolean, and set Content-Type.",
+		Run: func(op *Session) {
+			app := op.AppFor(ConfidentialClient)
+			wellFormed := []Matcher[*Reply]{HaveStatus(http.StatusOK), HaveMediaType("application/json"), HaveMember("active", ABoolean)}
+			op.Case("a live token", func() { Expect(app.Introspect(app.SignIn().Access)).To(wellFormed...) })
+			op.Case("an unknown token", func() {
+				if reply := app.Introspect(Random()); reply.OK() {
+					Expect(reply).To(wellFormed...)
+				}
+			})
+		},
+	}, {
+		ID: "introspection.member-types", Title: "The members of an introspection answer have their defined types",
+		Rule: Must(RFC7662, "2.2"), Needs: Needs(introspectionOfAccessTokens),
+		Sends:    "An access token, and a refresh token if the client gets one.",
+		Requires: "Where present, exp, iat and nbf are integers, aud is a string or an array of them, and the other members are strings.",
+		Why:      "Typed libraries fail on the whole answer, for example when scope is an array.",
+		Mend:     "Write scope as one space-separated string, and times as whole seconds.",
+		Run: func(op *Session) {
+			app := op.AppFor(ConfidentialClient)
+			integer := Where("an integer", func(number json.Number) bool {
+				_, err := number.Int64()
+				return err == nil
+			})
+			types := []Matcher[*Reply]{HaveMember("aud", Optional(Or(AString, AnArrayOfString)))}
+			for _, name := range []string{"exp", "iat", "nbf"} {
+				types = append(types, HaveMember(name, Optional(integer)))
+			}
+			for _, name := range []string{"scope", "client_id", "username", "token_type", "sub", "iss", "jti"} {
+				types = append(types, HaveMember(name, Optional(AString)))
+			}
+			op.Case("access token", func() { Expect(app.Introspect(app.SignIn().Access)).To(types...) })
+			if op.Has(RefreshFor(ConfidentialClient)) {
+				op.Case("refresh token", func() { Expect(app.Introspect(app.SignInForRefresh().Refresh)).To(types...) })
+			}
+		},
+	}, {
+		ID: "introspection.describes-the-token", Title: "Introspection agrees with what was issued",
+		Rule: Must(RFC7662, "2.2"), Needs: Needs(introspectionOfAccessTokens),
+		Sends:    "An access token, asked about by its own client and by another.",
+		Requires: "Where present, client_id, token_type, iss, iat and exp are those of the token, and scope holds nothing that was not granted.",
+		Why:      "An API decides on these values alone.",
+		Mend:     "Fill the answer from the token's own record, not from the caller or the client's settings.",
+		Run: func(op *Session) {
+			app := op.AppFor(ConfidentialClient)
+			tokens := app.SignIn()
+			truthful := introspectionTruths(op, app, tokens)
+			op.Case("its own client", func() { Expect(app.Introspect(tokens.Access)).To(truthful...) })
+			op.Case("another client", func() {
+				if op.Has(SecondClient) {
+					if reply := op.OtherApp().Introspect(tokens.Access); reply.JSON.Bool("active") {
+						Expect(reply).To(truthful...)
+					}
+				}
+			})
+		},
+	}, {
+		ID: "introspection.wrong-hint-still-finds", Title: "A token is found even when the hint is wrong",
+		Rule: Must(RFC7662, "2.1"), Needs: Needs(introspectionOfAccessTokens),
+		Sends:    "An active token with a hint that names the other type, or a type that no standard defines.",
+		Requires: "The token is reported as active.",
+		Why:      "The caller often cannot know what kind of token it was given.",
+		Mend:     "Use the hint only to order the search, and go on to the other token types.",
+		Run: func(op *Session) {
+			app := op.AppFor(ConfidentialClient)
+			access := app.SignIn().Access
+			for _, hint := range []string{"refresh_token", "future_token"} {
+				op.Case("access token, hint "+hint, func() { Expect(app.Introspect(access, revocationHint(hint))).To(introspectionBeActive) })
+			}
+			if op.Has(introspectionOfRefreshTokens) {
+				op.Case("refresh token, hint access_token", func() {
+					Expect(app.Introspect(app.SignInForRefresh().Refresh, revocationHint("access_token"))).To(introspectionBeActive)
+				})
+			}
+		},
+	}}
+}
+
+// introspectionTruths judges values and leaves their types to another check.
+func introspectionTruths(op *Session, app *App, tokens *Tokens) []Matcher[*Reply] {
+	issued := tokens.Reply.JSON
+	where := func(name string, typed, value Condition) Matcher[*Reply] {
+		return func(r *Reply) []Mismatch {
+			if !typed.Holds(Member(r.JSON, name)) {
+				return nil
+			}
+			return HaveMember(name, value)(r)
+		}
+	}
+	issuer := op.TheIssuer()
+	if jwt, err := rpclient.ParseJWT(tokens.Access); err == nil && jwt.Claims.String("iss") != "" {
+		issuer = Or(issuer, Exactly(jwt.Claims.String("iss")))
+	}
+	truths := []Matcher[*Reply]{
+		where("client_id", AString, Exactly(app.ID)),
+		where("iss", AString, issuer),
+		where("iat", ANumber, Near(op.Now(), ClockSkew)),
+	}
+	if tokenType := issued.String("token_type"); tokenType != "" {
+		truths = append(truths, where("token_type", AString, Or(AnyCase(tokenType), AnyCase("Bearer"))))
+	}
+	if lifetime, ok := introspectionLifetime(tokens); ok {
+		truths = append(truths, where("exp", ANumber, Near(op.Now().Add(lifetime), ClockSkew)))
+	}
+	granted := strings.Fields(issued.String("scope") + " " + tokens.Response.Sent.Get("scope"))
+	return append(truths, where("scope", AString, Where("nothing beyond "+Show(strings.Join(slices.Compact(granted), " ")), func(scope string) bool {
+		return !slices.ContainsFunc(strings.Fields(scope), func(value string) bool { return !slices.Contains(granted, value) })
+	})))
+}
+
+// introspectionLifetime is expires_in, if that is a believable number of seconds.
+func introspectionLifetime(tokens *Tokens) (time.Duration, bool) {
+	const year = 366 * 24 * 60 * 60
+	seconds, ok := tokens.Reply.JSON.Int("expires_in")
+	return time.Duration(seconds) * time.Second, ok && seconds > 0 && seconds <= year
+}
+
+// These two forgive a wrong type of active, which response-format reports.
+var (
+	introspectionBeActive Matcher[*Reply] = func(r *Reply) []Mismatch {
+		return Unless(r.JSON.Bool("active"), "the token", "active", introspectionVerdict(r))
+	}
+	introspectionNotBeActive Matcher[*Reply] = func(r *Reply) []Mismatch {
+		return Unless(!r.JSON.Bool("active"), "the token", "inactive", introspectionVerdict(r))
+	}
+)
+
+func introspectionVerdict(r *Reply) string {
+	if !r.JSON.Has("active") {
+		return r.String()
+	}
+	return "active " + Show(r.JSON["active"])
+}
+
+var (
+	// introspectionOpen needs leave to introspect: some providers give it only to
+	// APIs, which have credentials of their own.
+	introspectionOpen = AllOf(Introspection, Client(ConfidentialClient), Need{Test: func(op *Session) *Lack {
+		return Remember(op, "introspection open", func() *Lack {
+			app := op.AppFor(ConfidentialClient)
+			reply := app.Introspect(Random())
+			if reply.Status == http.StatusUnauthorized || reply.Status == http.StatusForbidden {
+				return NotConfigured("The provider does not let client "+Show(app.ID)+" introspect.", "Allow it at the provider.")
+			}
+			return nil
+		})
+	}})
+
+	// A provider may keep any token from any caller (RFC 7662 2.2). Where these
+	// needs are met, they are also the control for a token that must be inactive.
+	introspectionOfAccessTokens = AllOf(introspectionOpen, introspectionOf("access_token", func(app *App) string {
+		return app.SignIn().Access
+	}))
+	introspectionOfRefreshTokens = AllOf(introspectionOpen, RefreshFor(ConfidentialClient), introspectionOf("refresh_token", func(app *App) string {
+		return app.SignInForRefresh().Refresh
+	}))
+)
+
+func introspectionOf(kind string, issue func(*App) string) Need {
+	return Need{Test: func(op *Session) *Lack {
+		return Remember(op, "introspection of "+kind, func() *Lack {
+			app := op.AppFor(ConfidentialClient)
+			if !app.Introspect(issue(app), revocationHint(kind)).JSON.Bool("active") {
+				return NotOffered("The provider tells a client nothing about its own %s.", strings.ReplaceAll(kind, "_", " "))
+			}
+			return nil
+		})
+	}}
+}

@@ -1,0 +1,203 @@
+package suites
+
+import (
+	"encoding/base64"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/rpclient"
+	"github.com/opvet/opvet/suites/target"
+)
+
+func introspectionInactiveChecks() []Check {
+	return []Check{{
+		ID: "introspection.unknown-token-inactive", Title: "An unknown token is reported as inactive, not as an error",
+		Rule: Must(RFC7662, "2.2"), Needs: Needs(introspectionOpen),
+		Sends:    "Random text, text that only looks like a JWT, and a JWT from another issuer.",
+		Requires: "Each request succeeds, and the token is not active.",
+		Why:      "An API takes an error for an outage, and answers 500 where it should answer 401.",
+		Mend:     "Turn every failure to parse or find a token into active false.",
+		Run: func(op *Session) {
+			app := op.AppFor(ConfidentialClient)
+			ask := func(token string) { Expect(app.Introspect(token)).To(BeOK(), introspectionNotBeActive) }
+			op.Case("random text", func() { ask(Random()) })
+			op.Case("text with dots and spaces", func() { ask("not a.token.at all") })
+			op.Case("a JWT from elsewhere", func() { ask(introspectionForeignJWT(op)) })
+		},
+	}, {
+		ID: "introspection.revoked-token-inactive", Title: "A revoked token is reported as inactive",
+		Rule:     Must(RFC7662, "4"),
+		Needs:    Needs(Revocation, AnyOf(introspectionOfRefreshTokens, introspectionOfRevocableAccessTokens)),
+		Sends:    "Tokens that have been revoked, and that the token endpoint or UserInfo now refuses.",
+		Requires: "Introspection agrees: they are not active.",
+		Why:      "Learning of a revocation is the main reason for an API to introspect.",
+		Mend:     "Consult the revocation records, also for a JWT whose signature and expiry are sound.",
+		Run: func(op *Session) {
+			app := op.AppFor(ConfidentialClient)
+			if op.Has(introspectionOfRevocableAccessTokens) {
+				op.Case("access token", func() {
+					token := app.SignIn().Access
+					app.Introspect(token) // fills any cache
+					app.Revoke(token, revocationHint("access_token"))
+					Expect(app.Introspect(token)).To(introspectionNotBeActive)
+				})
+			}
+			if !op.Has(introspectionOfRefreshTokens) {
+				return
+			}
+			op.Case("refresh token", func() {
+				tokens := app.SignInForRefresh()
+				app.Revoke(tokens.Refresh, revocationHint("refresh_token"))
+				refresh, access := app.Introspect(tokens.Refresh, revocationHint("refresh_token")), app.Introspect(tokens.Access)
+				accessEnded := op.Has(UserInfo) && !op.UserInfo(tokens.Access).OK()
+				if app.Refresh(tokens.Refresh).Grants() {
+					op.Abort("the revocation left the refresh token working")
+				}
+				Expect(refresh).To(introspectionNotBeActive)
+				if accessEnded && op.Has(revocationOfAccessTokens) {
+					op.Case("the access token that ended with it", func() { Expect(access).To(introspectionNotBeActive) })
+				}
+			})
+		},
+	}, {
+		ID: "introspection.expired-token-inactive", Title: "An expired access token is reported as inactive",
+		Rule: Must(RFC7662, "4"), Needs: Needs(introspectionOfAccessTokens, introspectionCanOutwait), Waits: time.Second,
+		Sends:    "An access token some time after its expires_in has passed.",
+		Requires: "It is not active.",
+		Why:      "An API that introspects leaves the expiry to the provider.",
+		Mend:     "Compare the token's expiry with the clock; do not rely on a job that deletes old tokens.",
+		Run: func(op *Session) {
+			app := introspectionShortLivedApp(op)
+			tokens := app.SignIn()
+			lifetime, _ := introspectionLifetime(tokens)
+			if !app.Introspect(tokens.Access).JSON.Bool("active") {
+				op.Abort("the token is inactive even before it has expired")
+			}
+
+			op.Wait(lifetime + ClockSkew)
+
+			Expect(app.Introspect(tokens.Access)).To(introspectionNotBeActive)
+		},
+	}, {
+		ID: "introspection.replaced-refresh-token-inactive", Title: "A refresh token that rotation has ended is reported as inactive",
+		Rule: Must(RFC7662, "4"), Needs: Needs(introspectionOfRefreshTokens),
+		Sends:    "A refresh token that has been used once, first to introspection and then to the token endpoint.",
+		Requires: "If introspection calls it active, it still works.",
+		Why:      "The two endpoints must not disagree on whether a token is alive.",
+		Mend:     "Treat a refresh token that has been replaced as revoked.",
+		Run: func(op *Session) {
+			app := op.AppFor(ConfidentialClient)
+			old := app.SignInForRefresh().Refresh
+			app.Refresh(old).Tokens()
+
+			reply := app.Introspect(old, revocationHint("refresh_token"))
+
+			if app.Refresh(old).Grants() {
+				Expect(reply).To(BeOK())
+				return
+			}
+			Expect(reply).To(introspectionNotBeActive)
+		},
+	}, {
+		ID: "introspection.forged-token-inactive", Title: "An access token with a false signature is reported as inactive",
+		Rule: Must(RFC7662, "4"), Needs: Needs(introspectionOfAccessTokens, introspectionSignedTokens),
+		Sends:    "A real JWT access token with a changed payload, with another key's signature, and with the algorithm none.",
+		Requires: "None of them is active.",
+		Why:      "Otherwise anyone can write a token that every API accepts.",
+		Mend:     "Verify the signature before reading any claim, jti included.",
+		Run: func(op *Session) {
+			app := op.AppFor(ConfidentialClient)
+			for _, forged := range forgeriesOf(op, app.SignIn().AccessToken()) {
+				op.Case(forged.label, func() { Expect(app.Introspect(forged.token)).To(introspectionNotBeActive) })
+			}
+		},
+	}, {
+		ID: "introspection.inactive-says-no-more", Title: "Nothing more is said about an inactive token",
+		Rule: Should(RFC7662, "2.2"), Needs: Needs(introspectionOpen),
+		Sends:    "A token that was never issued, and one that has been revoked.",
+		Requires: "An answer with active false has no other member with a value.",
+		Why:      "The reason, or the token's user, tells a caller more about the provider's state than it needs.",
+		Mend:     "Answer {\"active\": false} and nothing else.",
+		Run: func(op *Session) {
+			app := op.AppFor(ConfidentialClient)
+			sayNoMore := func(r *Reply) []Mismatch {
+				more := slices.DeleteFunc(slices.Sorted(maps.Keys(r.JSON)), func(name string) bool {
+					return name == "active" || r.JSON[name] == nil || r.JSON[name] == ""
+				})
+				inactive := r.OK() && !r.JSON.Bool("active")
+				return Unless(!inactive || len(more) == 0, "the members beside active", "none", strings.Join(more, ", "))
+			}
+			op.Case("unknown", func() { Expect(app.Introspect(Random())).To(sayNoMore) })
+			if op.Has(Revocation) {
+				op.Case("revoked", func() {
+					token := app.SignIn().Access
+					app.Revoke(token)
+					Expect(app.Introspect(token)).To(sayNoMore)
+				})
+			}
+		},
+	}}
+}
+
+var (
+	introspectionOfRevocableAccessTokens = AllOf(introspectionOfAccessTokens, revocationOfAccessTokens)
+
+	introspectionSignedTokens = Need{Test: func(op *Session) *Lack {
+		if _, err := rpclient.ParseJWT(op.AppFor(ConfidentialClient).SignIn().Access); err != nil {
+			return NotOffered("The provider's access tokens are not JWTs.")
+		}
+		return nil
+	}}
+
+	introspectionCanOutwait = Need{Test: func(op *Session) *Lack {
+		lifetime, known := introspectionLifetime(introspectionShortLivedApp(op).SignIn())
+		if !known {
+			return NotOffered("The provider does not say when its access tokens expire.")
+		}
+		return Waiting(lifetime + ClockSkew).Test(op)
+	}}
+)
+
+// introspectionShortLivedApp prefers a client whose tokens are quick to expire.
+func introspectionShortLivedApp(op *Session) *App {
+	shortLived := target.Want{
+		Name: "a client with a secret and an access_token_lifetime in its metadata", Static: true,
+		Fits: func(c rpclient.Client) bool { return c.Secret != "" && c.Metadata.Has("access_token_lifetime") },
+	}
+	if op.Has(Client(shortLived)) {
+		return op.AppFor(shortLived)
+	}
+	return op.AppFor(ConfidentialClient)
+}
+
+// introspectionForeignJWT is a sound access token of an issuer that does not exist.
+func introspectionForeignJWT(op *Session) string {
+	return op.Sign(op.Key("ES256", "stranger"), Object{"typ": "at+jwt"}, Object{
+		"iss": "https://stranger.opvet.invalid", "sub": Random(), "aud": op.Issuer(), "client_id": Random(),
+		"jti": Random(), "iat": op.Now().Unix(), "exp": op.Now().Add(time.Hour).Unix(),
+	})
+}
+
+type forgedToken struct{ label, token string }
+
+// forgeriesOf returns copies of a token that its issuer never signed.
+func forgeriesOf(op *Session, token *Token) []forgedToken {
+	encode := func(part Object) string { return base64.RawURLEncoding.EncodeToString([]byte(part.JSON())) }
+	parts := strings.Split(token.Raw, ".")
+	longer := token.Claims.With(Object{"exp": op.Now().Add(1000 * time.Hour).Unix()})
+	alg := "ES256"
+	if token.Header.String("alg") == "RS256" {
+		alg = "RS256"
+	}
+	forgeries := []forgedToken{
+		{"a changed payload", parts[0] + "." + encode(longer) + "." + parts[2]},
+		{"another key's signature", op.Sign(op.Key(alg, "stranger"), token.Header.With(Object{"alg": alg}), token.Claims)},
+	}
+	if parts[2] == "" {
+		return forgeries // it was unsigned already
+	}
+	return append(forgeries, forgedToken{"the algorithm none", encode(token.Header.With(Object{"alg": "none"})) + "." + parts[1] + "."})
+}
