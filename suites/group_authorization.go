@@ -1,7 +1,16 @@
 package suites
 
-import . "github.com/opvet/opvet/internal/check"
+import (
+	"slices"
+
+	. "github.com/opvet/opvet/internal/check"
+)
 
 func authorizationChecks() []Check {
-	return nil
+	return slices.Concat(
+		authorizeChecks(), authorizeErrorChecks(), stateChecks(), redirectURIChecks(), nativeChecks(),
+		responseTypeChecks(), implicitChecks(), responseModeChecks(), formPostChecks(), webMessageChecks(), issChecks(),
+		promptChecks(), maxAgeChecks(), authTimeChecks(), hintChecks(), acrChecks(), consentChecks(), pageChecks(),
+		requestObjectChecks(), requestURIChecks(),
+	)
 }

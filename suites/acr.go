@@ -1,0 +1,115 @@
+package suites
+
+import (
+	"slices"
+
+	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/rpclient"
+	"github.com/opvet/opvet/suites/target"
+)
+
+const acrUnknown = "urn:opvet:acr:unknown"
+
+var (
+	acrStated = authorizeObserved("ID tokens have no acr.", func(op *Session) bool { return acrOfSession(op) != "" })
+
+	acrVoluntaryWorks = authorizeObserved("A request with an unknown acr value brings no code.", func(op *Session) bool {
+		return op.App().Authorize(Set("acr_values", acrUnknown)).Succeeded()
+	})
+
+	acrStepUp = Configured(func(c *target.Config) bool { return c.StepUpACR != "" && slices.ContainsFunc(c.Users, acrHasSecondFactor) },
+		"The target names no step-up acr, or no user with a second factor.", "Add step_up_acr, and a user with totp_secret, to the target file.")
+)
+
+func acrChecks() []Check {
+	return []Check{{
+		ID: "acr.values-accepted", Title: "acr_values causes no error, even if it cannot be met",
+		Rule:     Must(Core, "15.1"),
+		Sends:    "Requests with acr_values: one invented value, and a list of two.",
+		Requires: "They succeed. The parameter states a wish, not a condition.",
+		Why:      "Apps send their preference to every provider, and read acr to see what they got.",
+		Mend:     "Ignore the values that you do not know.",
+		Run: func(op *Session) {
+			for _, values := range []string{acrUnknown, acrUnknown + " urn:opvet:acr:other"} {
+				op.Case("acr_values="+values, func() { Expect(op.App().Authorize(Set("acr_values", values))).To(Succeed()) })
+			}
+		},
+	}, {
+		ID: "acr.not-invented", Title: "acr names only a level that the login really met",
+		Rule: Must(Core, "2"), Needs: Needs(acrVoluntaryWorks),
+		Sends:    "acr_values with an invented value, and with the step-up value for a user who gives no second factor.",
+		Requires: "The ID token's acr is not that value.",
+		Why:      "Apps open sensitive functions on the strength of acr.",
+		Mend:     "Derive acr from how the user signed in, never from the request.",
+		Run: func(op *Session) {
+			app := op.App()
+			Expect(app.SignIn(Set("acr_values", acrUnknown)).IDToken()).To(HaveClaim("acr", Not(Exactly(acrUnknown))))
+			op.Case("no second factor", func() {
+				strong := op.Provider.Config.StepUpACR
+				if strong == "" || acrHasSecondFactor(op.User()) {
+					return
+				}
+				if response := authorizeUnattended(app).Authorize(Set("acr_values", strong)); response.Succeeded() {
+					Expect(app.Redeem(response).IDToken()).To(HaveClaim("acr", Not(Exactly(strong))))
+				}
+			})
+		},
+	}, {
+		ID: "acr.returned-on-request", Title: "A provider that states acr also states it when it is asked for",
+		Rule: Should(Core, "5.5.1.1"), Needs: Needs(acrStated),
+		Sends:    "acr_values with the level of the current session, and with an invented value.",
+		Requires: "The ID token has acr: the session's own, if the requested value cannot be provided.",
+		Why:      "The app asked because it has a decision to make, and needs to know what it got.",
+		Mend:     "Return the session's acr when no requested value is met.",
+		Run: func(op *Session) {
+			for _, value := range []string{acrOfSession(op), acrUnknown} {
+				op.Case("acr_values="+value, func() {
+					if response := op.App().Authorize(Set("acr_values", value)); response.Succeeded() {
+						Expect(op.App().Redeem(response).IDToken()).To(HaveClaim("acr", Present))
+					}
+				})
+			}
+		},
+	}, {
+		ID: "acr.essential-enforced", Title: "A login that cannot meet an essential acr fails",
+		Rule: Must(Core, "5.5.1.1"), Needs: Needs(Flag("claims_parameter_supported")),
+		Sends:    "A claims parameter that makes an invented acr essential, as value and as values.",
+		Requires: "No code is issued.",
+		Why:      "The app relies on the provider to turn away a login that is too weak.",
+		Mend:     "Treat an unmet essential acr as a failed authentication, and return an error.",
+		Run: func(op *Session) {
+			op.App().Code()
+			for _, demand := range []Object{{"values": []string{acrUnknown}}, {"value": acrUnknown}} {
+				op.Case(demand.JSON(), func() {
+					claims := Object{"id_token": Object{"acr": demand.With(Object{"essential": true})}}
+					Expect(op.App().Until(rpclient.LoginPage).Authorize(Set("claims", claims.JSON()))).To(GrantNothing())
+				})
+			}
+		},
+	}, {
+		ID: "acr.step-up", Title: "Asking for the step-up acr brings a second factor",
+		Rule: May(Core, "3.1.2.1"), Needs: Needs(acrStepUp),
+		Sends:    "An ordinary login of a user who has a second factor, and then acr_values with the step-up value.",
+		Requires: "The user has given a one-time code, and the ID token's acr is the step-up value.",
+		Why:      "Apps raise the level of a running session this way before a sensitive action.",
+		Mend:     "Compare acr_values with the session's level, and ask for the missing factor.",
+		Run: func(op *Session) {
+			app, config := op.App(), op.Provider.Config
+			op.FreshBrowserFor(config.Users[slices.IndexFunc(config.Users, acrHasSecondFactor)])
+			first := app.Code()
+
+			second := app.Authorize(Set("acr_values", config.StepUpACR))
+
+			if !first.Met(rpclient.TOTPPage) {
+				Expect(second).To(ShowPage(rpclient.TOTPPage))
+			}
+			if Expect(second).To(Succeed()) {
+				Expect(app.Redeem(second).IDToken()).To(HaveClaim("acr", Exactly(config.StepUpACR)))
+			}
+		},
+	}}
+}
+
+func acrHasSecondFactor(user target.User) bool { return user.TOTPSecret != "" }
+
+func acrOfSession(op *Session) string { return op.App().SignIn().IDToken().Claims.String("acr") }
