@@ -17,7 +17,9 @@ var (
 		return op.App().Authorize(Set("acr_values", acrUnknown)).Succeeded()
 	})
 
-	acrStepUp = Configured(func(c *target.Config) bool { return c.StepUpACR != "" && slices.ContainsFunc(c.Users, acrHasSecondFactor) },
+	acrStepUp = Configured(func(c *target.Config) bool {
+		return c.StepUpACR != "" && slices.ContainsFunc(c.Users, acrHasSecondFactor)
+	},
 		"The target names no step-up acr, or no user with a second factor.", "Add step_up_acr, and a user with totp_secret, to the target file.")
 )
 

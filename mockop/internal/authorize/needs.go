@@ -3,6 +3,7 @@ package authorize
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/opvet/opvet/mockop/internal/oauth"
 	"github.com/opvet/opvet/mockop/internal/store"
@@ -122,6 +123,14 @@ var consentNeeds = []need{
 	{Name: "consent.prompt-consent", Spec: "OIDC Core 3.1.2.1", Check: func(f *flow) *oauth.Error {
 		if f.Auth.Prompt.Has("consent") && !f.consented && !f.Client.FirstParty {
 			return consentRequired("the client asks for consent again")
+		}
+		return nil
+	}},
+	// Any program on the device can use a native app's ID with a loopback or private-scheme address.
+	{Name: "consent.unproven-client", Spec: "RFC 8252 8.6", Check: func(f *flow) *oauth.Error {
+		unproven := f.Client.ApplicationType == "native" && f.Client.Public() && !strings.HasPrefix(f.Auth.RedirectURI, "https:")
+		if unproven && !f.consented && !f.Client.FirstParty {
+			return consentRequired("a native app needs the user's consent each time")
 		}
 		return nil
 	}},

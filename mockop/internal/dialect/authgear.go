@@ -27,7 +27,7 @@ func authgear(s *Settings) {
 		MetadataName:  "https://authgear.com/user/metadata",
 	}
 	s.Authorize.ResponseTypes = []string{"code", "none"}
-	s.Authorize.Prompts, s.Authorize.Displays = []string{"none", "login"}, []string{"page"}
+	s.Authorize.Displays = []string{"page"}
 	s.PKCE.RequiredFor = PKCEForAll
 	s.Login.HintURL = "https://authgear.com/login_hint"
 	s.Login.PasswordACR, s.Login.MultiFactorACR = "", "http://schemas.openid.net/pape/policies/2007/06/multi-factor"

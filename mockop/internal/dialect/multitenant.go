@@ -10,7 +10,6 @@ func multitenant(s *Settings) {
 
 	s.Claims = Claims{Parameter: true, InIDToken: true}
 	s.Authorize.IssuerParameter = true
-	s.Authorize.Prompts = []string{"none", "login", "consent"}
 	s.Login.PasswordACR, s.Login.MultiFactorACR = "urn:example:password", "urn:example:mfa"
 	s.Token.GrantTypes = []string{oauth.GrantCode, oauth.GrantClientCredentials, oauth.GrantRefresh, oauth.GrantDevice}
 	s.Registration.Update, s.Registration.Extensions = false, false

@@ -87,6 +87,11 @@ var metadataRules = []rule{
 		return r.refuseRedirects(func(u *url.URL) bool { return native && u.Scheme == "http" && !oauth.IsLoopback(u.Hostname()) },
 			"a native client may use http on loopback only")
 	}},
+	{Name: "registration.private-scheme", Spec: "RFC 8252 8.4", Check: func(r *request) *oauth.Error {
+		native := r.wanted.ApplicationType == "native"
+		return r.refuseRedirects(func(u *url.URL) bool { return native && !oauth.IsWeb(u) && !strings.Contains(u.Scheme, ".") },
+			"a private scheme must be a reversed domain name, such as com.example.app")
+	}},
 	{Name: "registration.auth-method", Spec: "RFC 7591 2", Check: func(r *request) *oauth.Error {
 		return refuseMetadata(r.wanted.CheckAuthMethod(r.Settings))
 	}},
