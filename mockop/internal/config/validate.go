@@ -75,12 +75,34 @@ func locateSettings(err error) error {
 	return configfile.At(err, strings.Split(setting, ".")...)
 }
 
+// lineByLine turns "client x: one\ntwo" into an error for each problem, each of which names the entry.
+func lineByLine(err error) error {
+	inner := errors.Unwrap(err)
+	if inner == nil {
+		return err
+	}
+	entry := strings.TrimSuffix(err.Error(), inner.Error())
+	var problems []error
+	for problem := range strings.SplitSeq(inner.Error(), "\n") {
+		problems = append(problems, errors.New(entry+problem))
+	}
+	return errors.Join(problems...)
+}
+
 func (i *Issuer) validateEntries() error {
 	none := directory.Entries{Users: []directory.User{}, Clients: []directory.Client{}, Organizations: i.Organizations}
 	entries, err := directory.New(none, &i.Settings)
 	problems := []error{configfile.At(err, "organizations")}
 	for n, user := range i.Users {
-		problems = append(problems, configfile.At(entries.AddUser(user), "users", strconv.Itoa(n)))
+		problems = append(problems, configfile.At(lineByLine(entries.AddUser(user)), "users", strconv.Itoa(n)))
+	}
+	if i.Users == nil || i.KeepBuiltIns {
+		for _, user := range (directory.Entries{}).WithBuiltIn(&i.Settings).Users {
+			_ = entries.AddUser(user) // a listed user of the same name takes its place
+		}
+	}
+	if i.AutoLogin != "" && entries.FindUser(i.AutoLogin) == nil {
+		problems = append(problems, configfile.At(entries.NoSuchUser(i.AutoLogin), "auto_login"))
 	}
 	for n, client := range i.Clients {
 		if entries.Client(client.ID) != nil {
@@ -88,7 +110,7 @@ func (i *Issuer) validateEntries() error {
 		} else {
 			err = entries.PutClient(client, &i.Settings)
 		}
-		problems = append(problems, configfile.At(err, "clients", strconv.Itoa(n)))
+		problems = append(problems, configfile.At(lineByLine(err), "clients", strconv.Itoa(n)))
 	}
 	return errors.Join(problems...)
 }

@@ -137,7 +137,7 @@ func overlay(claims oauth.Object, typed map[string]any) {
 // addLogin says when and how the user authenticated.
 func addLogin(c *core.Call, claims oauth.Object) {
 	login := c.Grant.Login
-	claims["auth_time"] = login.Time.Unix()
+	claims["auth_time"] = min(login.Time.Unix(), c.Now.Unix()) // the clock may have been moved back
 	claims.SetText("sid", login.SessionID)
 	claims.SetText("acr", c.Grant.ACR)
 	if len(login.Methods) > 0 {
