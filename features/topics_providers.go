@@ -2,5 +2,8 @@ package features
 
 // providerTopics are the steps for what only one provider does.
 func providerTopics() []topic {
-	return nil
+	return []topic{
+		claimGroupTopic(), stepUpTopic(), authorizerTopic(), tenantTopic(), registrationTopic(), multitenantTopic(),
+		authgearClientTopic(), hintTopic(), anonymousTopic(), authgearSessionTopic(),
+	}
 }

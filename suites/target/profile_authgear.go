@@ -1,5 +1,24 @@
 package target
 
+import "github.com/opvet/opvet/rpclient"
+
 func authgear() Profile {
-	return Profile{Name: "authgear"}
+	const prompts = "Authgear documents login and none as its only values of prompt."
+	return Profile{
+		Name: "authgear",
+		Deviations: map[string]string{
+			"max-age.enforced":           "Authgear documents max_age as unsupported.",
+			"prompt.consent-asks-again":  prompts,
+			"prompt.select-account-asks": prompts,
+			"token.scope-when-different": "Authgear documents that a token response never has scope.",
+		},
+		// No standard names these endpoints. As metadata, a target file can move them.
+		unlisted: func(issuer string, _ rpclient.Object) rpclient.Object {
+			return rpclient.Object{
+				"authgear_challenge_endpoint":     issuer + "/oauth2/challenge",
+				"authgear_session_token_endpoint": issuer + "/oauth2/session-token",
+				"authgear_resolve_endpoint":       issuer + "/resolve",
+			}
+		},
+	}
 }

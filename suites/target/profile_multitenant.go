@@ -1,5 +1,15 @@
 package target
 
+import "github.com/opvet/opvet/rpclient"
+
 func multitenant() Profile {
-	return Profile{Name: "multitenant"}
+	return Profile{
+		Name: "multitenant",
+		Deviations: map[string]string{
+			"backchannel.token-expires": "The server documents a logout token without exp.",
+		},
+		unlisted: func(string, rpclient.Object) rpclient.Object {
+			return rpclient.Object{"authorization_response_iss_parameter_supported": true}
+		},
+	}
 }
