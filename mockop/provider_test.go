@@ -169,6 +169,7 @@ func TestAnyClientStillChecksGrants(t *testing.T) {
 	for _, refused := range []answer{redeem(g, p.Issuer(), "mine", "made-up"), redeem(g, p.Issuer(), "other", code()), refresh(g, p.Issuer(), "made-up")} {
 		g.Expect(refused.json).To(HaveKeyWithValue("error", "invalid_grant"))
 	}
+	g.Expect(p.Requests("token")).To(HaveExactElements(HaveField("User", "bob"), HaveField("User", ""), HaveField("User", "bob"), HaveField("User", "")))
 }
 
 func TestIssuersOnOneServerShareNothing(t *testing.T) {

@@ -22,6 +22,8 @@ type Call struct {
 	route   *Route
 	notes   []string
 	failure error
+	// assumed is set once the call has made up a login.
+	assumed bool
 }
 
 // NewCall starts a call. Handlers get theirs from Serve.
@@ -92,6 +94,7 @@ func (c *Call) HasUser() bool { return c.User.Username != "" }
 
 // AnyLogin is the login that a provider assumes when a fault lets a request through without one.
 func (c *Call) AnyLogin() store.Login {
+	c.assumed = true
 	login := store.Login{Time: c.Now, Methods: oauth.List{"pwd"}}
 	if users := c.Directory.Users(1); len(users) > 0 {
 		login.Username = users[0].Username

@@ -78,6 +78,9 @@ func (c *Call) record() {
 		Error: refusal.Code, Description: clip(refusal.Description), Rule: refusal.Rule, Spec: refusal.Spec,
 		Sent: clip(refusal.Sent), Expected: clip(refusal.Expected), Faults: c.Faults.Used(), Notes: c.notes,
 	}
+	if c.assumed && len(entry.Faults) == 0 {
+		entry.User = "" // no fault let the made-up login through
+	}
 	c.Provider.Log.add(entry)
 	if hear := c.Provider.options.OnRequest; hear != nil {
 		hear(entry)

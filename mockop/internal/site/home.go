@@ -19,7 +19,7 @@ import (
 
 const (
 	maxListedEntries  = 100
-	maxListedRequests = 25
+	maxListedRequests = 15
 )
 
 // homeAt returns the issuer whose home page the request asks for, or nil.
