@@ -110,13 +110,13 @@ func (m *schemaMaker) describe(t reflect.Type, k key) string {
 	if len(k.Index) > 1 {
 		owner = t.FieldByIndex(k.Index[:len(k.Index)-1]).Type
 	}
-	text := m.comments[owner.String()+"."+k.StructField.Name]
+	text := m.comments[owner.String()+"."+k.Name]
 	if text == "" && k.Type.Kind() == reflect.Struct {
 		text = strings.Replace(m.comments[k.Type.String()], k.Type.Name(), k.name, 1)
 	}
 	text = strings.Join(strings.Fields(text), " ")
 	for _, other := range keysOf(owner) {
-		goName := other.StructField.Name
+		goName := other.Name
 		if other.name == k.name || goName != "UserInfo" && strings.ToUpper(goName) != goName && strings.ToLower(goName[1:]) != goName[1:] {
 			text = wordIn(goName).ReplaceAllLiteralString(text, other.name)
 		} else if strings.HasPrefix(text, goName+" ") || strings.Contains(text, "and "+goName+" ") {
