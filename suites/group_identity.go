@@ -9,5 +9,8 @@ import (
 func identityChecks() []Check {
 	return slices.Concat(
 		discoveryChecks(), metadataChecks(), corsChecks(), tlsChecks(), keysChecks(), keysRotationChecks(),
+		idTokenClaimChecks(), idTokenSignatureChecks(), idTokenBindingChecks(), subjectChecks(),
+		userinfoChecks(), bearerChecks(), bearerErrorChecks(),
+		claimsValueChecks(), claimsScopeChecks(), claimsParameterChecks(), jwtAccessTokenChecks(),
 	)
 }

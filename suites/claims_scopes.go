@@ -1,0 +1,215 @@
+package suites
+
+import (
+	"slices"
+	"strings"
+
+	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/rpclient"
+)
+
+var (
+	claimsScopes = []string{"profile", "email", "address", "phone"}
+	// claimsOfScope is the table of Core 5.4.
+	claimsOfScope = map[string][]string{
+		"profile": {
+			"name", "family_name", "given_name", "middle_name", "nickname", "preferred_username", "profile",
+			"picture", "website", "gender", "birthdate", "zoneinfo", "locale", "updated_at",
+		},
+		"email":   {"email", "email_verified"},
+		"address": {"address"},
+		"phone":   {"phone_number", "phone_number_verified"},
+	}
+)
+
+func claimsStandard() []string {
+	var names []string
+	for _, scope := range claimsScopes {
+		names = append(names, claimsOfScope[scope]...)
+	}
+	return names
+}
+
+func claimsScopeChecks() []Check {
+	return []Check{{
+		ID: "claims.listed-scopes-accepted", Title: "The standard scopes that discovery lists can be asked for",
+		Rule: Must(Core, "5.4"), Needs: Needs(claimsSomeScopeListed),
+		Sends:    "A sign-in with each listed scope among profile, email, address and phone, and one with all that were granted.",
+		Requires: "Each succeeds, unless the provider says that this client may not have the scope.",
+		Why:      "The claims of these scopes are voluntary, so a user who lacks one must still be able to sign in.",
+		Mend:     "Leave out a claim that has no value, and carry on.",
+		Run: func(op *Session) {
+			app, allowed := op.App(), "openid"
+			for _, scope := range claimsScopes {
+				if !op.Provider.Lists("scopes_supported", scope) {
+					continue
+				}
+				op.Case(scope, func() {
+					response := app.Authorize(Scope("openid " + scope))
+					if Expect(response).To(Either(Succeed(), ReturnError("invalid_scope", "unauthorized_client", "access_denied"))) && response.Succeeded() {
+						allowed += " " + scope
+						Expect(app.Exchange(response)).To(IssueTokens())
+					}
+				})
+			}
+			op.Case(allowed, func() { Expect(app.Authorize(Scope(allowed))).To(Succeed()) })
+		},
+	}, {
+		ID: "claims.scope-releases-claims", Title: "Each standard scope releases its claims at UserInfo",
+		Rule: Should(Core, "5.4"), Needs: Needs(UserInfo, claimsSomeScopeAllowed),
+		Sends:    "A sign-in with each of the standard scopes alone, and a request to UserInfo.",
+		Requires: "UserInfo has some claim of profile and of email, and of address and phone if the user is seen to have one. Claims are voluntary, so this only warns.",
+		Why:      "An app that was granted a scope expects to find its claims there, not only in the ID token.",
+		Mend:     "Map each scope to its claims at UserInfo. Check too that the test user has a name and an email address.",
+		Run: func(op *Session) {
+			app := op.App()
+			known := claimsKnown(op, app)
+			for _, scope := range claimsAllowedScopes(op, app) {
+				op.Case(scope, func() {
+					tokens := app.SignIn(Scope("openid " + scope))
+					reply := op.UserInfo(tokens.Access)
+					usual := (scope == "profile" || scope == "email") && claimsAdvertised(op, scope)
+					due := slices.Contains(claimsGranted(tokens), scope) && (usual || claimsIn(known, scope) != nil)
+					Expect(reply).To(func(r *Reply) []Mismatch { return claimsSomeOf(scope, r.Object(), due) })
+				})
+			}
+		},
+	}, {
+		ID: "claims.limited-by-scope", Title: "No claims are released for a scope that was not granted",
+		Rule: Should(Core, "5.4"), Needs: Needs(UserInfo, claimsSomeScopeAllowed),
+		Sends:    "A sign-in with all the standard scopes, then one with openid alone and one with a single further scope.",
+		Requires: "For the later ones, UserInfo has no claim of a scope that was neither asked for nor reported as granted.",
+		Why:      "Otherwise an app learns things about the user that nobody agreed to share with it.",
+		Mend:     "Filter the claims by the access token's own scope, not by the client's or by earlier consent.",
+		Run: func(op *Session) {
+			app := op.App()
+			app.SignIn(claimsAllScopes(op, app))
+			for _, asked := range []string{"openid", "openid " + claimsAllowedScopes(op, app)[0]} {
+				op.Case("scope="+asked, func() {
+					tokens := app.SignIn(Scope(asked))
+					reply := op.UserInfo(tokens.Access)
+					granted := slices.Concat(claimsGranted(tokens), strings.Fields(tokens.Response.Sent.Get("scope")))
+					var unasked []string
+					for _, scope := range claimsScopes {
+						if !slices.Contains(granted, scope) {
+							unasked = append(unasked, claimsIn(reply.Object(), scope)...)
+						}
+					}
+					Expect(reply).To(func(*Reply) []Mismatch {
+						return Unless(unasked == nil, "the claims of other scopes", "none", strings.Join(unasked, ", "))
+					})
+				})
+			}
+		},
+	}, {
+		ID: "claims.scope-order-irrelevant", Title: "The order of the scopes changes nothing",
+		Rule: Must(RFC6749, "3.3"), Needs: Needs(claimsSomeScopeAllowed),
+		Sends:    "A sign-in with the standard scopes, and another with the scopes and the parameters in reverse order.",
+		Requires: "The second gives an ID token too, and the same standard claims.",
+		Why:      "Clients write scopes in any order, and many do not put openid first.",
+		Mend:     "Split scope on spaces and treat it as a set.",
+		Run: func(op *Session) {
+			app := op.App()
+			expected := claimsKnown(op, app)
+			scopes := append([]string{"openid"}, claimsAllowedScopes(op, app)...)
+			slices.Reverse(scopes)
+
+			response := app.Authorize(Scope(strings.Join(scopes, " ")), func(r *rpclient.Request) { slices.Reverse(r.Params) })
+
+			if !Expect(response).To(Succeed()) {
+				return
+			}
+			if tokens := app.Redeem(response); Expect(tokens.Reply).To(HaveMember("id_token", Present)) {
+				actual := claimsReleased(op, tokens)
+				for _, scope := range claimsScopes {
+					op.That("the claims of "+scope, claimsIn(actual, scope), Exactly(claimsIn(expected, scope)))
+				}
+			}
+		},
+	}, {
+		ID: "claims.in-id-token-without-access-token", Title: "With no access token, the scopes' claims are in the ID token",
+		Rule: Should(Core, "5.4"), Needs: Needs(ResponseType("id_token"), claimsSomeScopeAllowed),
+		Sends:    "A code flow with the standard scopes, and then the same scopes with the response type id_token.",
+		Requires: "For each scope that released claims in the first, the second's ID token has some of them.",
+		Why:      "Such an app cannot call UserInfo, so the ID token is its only source.",
+		Mend:     "Add the scopes' claims to the ID token when the response type is id_token.",
+		Run: func(op *Session) {
+			known, app := claimsKnown(op, op.App()), op.AppWith("id_token")
+
+			token := app.Granted(claimsAllScopes(op, app)).IDToken()
+
+			for _, scope := range claimsScopes {
+				due := claimsIn(known, scope) != nil && slices.Contains(claimsAllowedScopes(op, app), scope)
+				Expect(token).To(func(t *Token) []Mismatch { return claimsSomeOf(scope, t.Claims, due) })
+			}
+		},
+	}}
+}
+
+// claimsAllowedScopes are the standard scopes that the provider lets this client ask for.
+func claimsAllowedScopes(op *Session, app *App) []string {
+	return Remember(op, "standard scopes of "+app.ID, func() []string {
+		listed := slices.DeleteFunc(slices.Clone(claimsScopes), func(scope string) bool {
+			return op.Provider.Metadata.Has("scopes_supported") && !op.Provider.Lists("scopes_supported", scope)
+		})
+		if len(listed) == 0 || app.Authorize(Scope("openid"), AlsoScope(listed...)).Succeeded() {
+			return listed
+		}
+		return slices.DeleteFunc(listed, func(scope string) bool { return !app.Authorize(Scope("openid " + scope)).Succeeded() })
+	})
+}
+
+func claimsAllScopes(op *Session, app *App) Edit { return AlsoScope(claimsAllowedScopes(op, app)...) }
+
+var (
+	claimsSomeScopeListed = AnyOf(Listed("scopes_supported", "profile"), Listed("scopes_supported", "email"),
+		Listed("scopes_supported", "address"), Listed("scopes_supported", "phone"))
+
+	claimsSomeScopeAllowed = Need{Test: func(op *Session) *Lack {
+		if len(claimsAllowedScopes(op, op.App())) == 0 {
+			return NotOffered("The provider offers the client none of the scopes profile, email, address and phone.")
+		}
+		return nil
+	}}
+)
+
+// claimsGranted goes by the request where the token response names no scope (RFC 6749 5.1).
+func claimsGranted(tokens *Tokens) []string {
+	if reported := tokens.Reply.JSON.Strings("scope"); reported != nil {
+		return strings.Fields(strings.ReplaceAll(strings.Join(reported, " "), ",", " "))
+	}
+	return strings.Fields(tokens.Response.Sent.Get("scope"))
+}
+
+// claimsKnown is set-up: all that the standard scopes reveal about the user.
+func claimsKnown(op *Session, app *App) Object {
+	return claimsReleased(op, app.SignIn(claimsAllScopes(op, app)))
+}
+
+func claimsReleased(op *Session, tokens *Tokens) Object {
+	claims := tokens.IDToken().Claims
+	if op.Has(UserInfo) {
+		claims = claims.With(op.UserInfo(tokens.Access).Object())
+	}
+	return claims
+}
+
+// claimsIn lists the claims of a scope that have a value, or that another source holds (Core 5.6.2).
+func claimsIn(claims Object, scope string) (names []string) {
+	for _, name := range claimsOfScope[scope] {
+		if claimsHas(claims, name) || claims.Object("_claim_names").Has(name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// claimsAdvertised is false if discovery lists its claims and has none of this scope.
+func claimsAdvertised(op *Session, scope string) bool {
+	return !op.Provider.Metadata.Has("claims_supported") ||
+		slices.ContainsFunc(claimsOfScope[scope], func(name string) bool { return op.Provider.Lists("claims_supported", name) })
+}
+
+func claimsSomeOf(scope string, claims Object, due bool) []Mismatch {
+	return Unless(!due || claimsIn(claims, scope) != nil, "the claims of "+scope, "at least one", "none")
+}

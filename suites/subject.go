@@ -1,0 +1,151 @@
+package suites
+
+import (
+	"encoding/base64"
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
+
+	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/suites/target"
+)
+
+var (
+	subjectPairwiseClient = subjectClient("pairwise", "one", "https://one.opvet.invalid/callback")
+	subjectSameHostClient = subjectClient("pairwise", "one, at another path", "https://one.opvet.invalid/other")
+	subjectFarHostClient  = subjectClient("pairwise", "two", "https://two.opvet.invalid/callback")
+	subjectPublicClient   = subjectClient("public", "one", "https://one.opvet.invalid/callback")
+	subjectPublicClient2  = subjectClient("public", "two", "https://two.opvet.invalid/callback")
+
+	subjectPairwise = AllOf(Listed("subject_types_supported", "pairwise"), Client(subjectPairwiseClient))
+
+	subjectTwoPublicClients = AllOf(Listed("subject_types_supported", "public"), Need{Test: func(op *Session) *Lack {
+		if op.Provider.Lists("subject_types_supported", "pairwise") {
+			return AllOf(Client(subjectPublicClient), Client(subjectPublicClient2)).Test(op)
+		}
+		return SecondClient.Test(op)
+	}})
+)
+
+func subjectClient(subjectType, site, redirectURI string) target.Want {
+	return target.Want{
+		Name: "a client with " + subjectType + " subjects on site " + site, Dynamic: true,
+		Metadata: Object{"subject_type": subjectType, "redirect_uris": []string{redirectURI}},
+	}
+}
+
+func subjectChecks() []Check {
+	return []Check{{
+		ID: "subject.stable", Title: "A user has the same sub at every sign-in",
+		Rule:     Must(Core, "5.7"),
+		Sends:    "A sign-in, and another by the same user in a new browser. The same for a pairwise client, if there can be one.",
+		Requires: "Each client gets the same sub both times.",
+		Why:      "An app finds the user's account by sub, so a new value means a new, empty account.",
+		Mend:     "Derive sub from a permanent user ID, with nothing from the session and no random salt.",
+		Run: func(op *Session) {
+			subjectCompareWith(op, op.User(), Exactly)
+		},
+	}, {
+		ID: "subject.differs-between-users", Title: "Two users have different values of sub",
+		Rule: Must(Core, "2"), Needs: Needs(SecondUser),
+		Sends:    "A sign-in by each of two users, in separate browsers. The same for a pairwise client, if there can be one.",
+		Requires: "The two ID tokens of a client have different values of sub.",
+		Why:      "Otherwise one user is signed in to the other's account.",
+		Mend:     "Derive sub from the user's whole ID.",
+		Run: func(op *Session) {
+			subjectCompareWith(op, op.Provider.Config.Users[1], func(first any) Condition { return Not(Exactly(first)) })
+		},
+	}, {
+		ID: "subject.public-same-for-all-clients", Title: "A public subject is the same for every client",
+		Rule: Must(Core, "8"), Needs: Needs(subjectTwoPublicClients),
+		Sends:    "One user's sign-ins to two clients that have the subject type public.",
+		Requires: "Both ID tokens have the same sub.",
+		Why:      "Apps that share accounts, such as a site and its mobile app, rely on it.",
+		Mend:     "Keep the client out of a public sub, or list the subject type as pairwise.",
+		Run: func(op *Session) {
+			first, second := op.App, op.OtherApp
+			if op.Provider.Lists("subject_types_supported", "pairwise") {
+				first = func() *App { return op.AppFor(subjectPublicClient) }
+				second = func() *App { return op.AppFor(subjectPublicClient2) }
+			}
+			sub := subjectAt(op, first())
+
+			Expect(idTokenOf(second()).Token).To(HaveClaim("sub", Exactly(sub)))
+		},
+	}, {
+		ID: "subject.pairwise-differs-between-sectors", Title: "A pairwise subject differs from site to site",
+		Rule: Must(Core, "8.1"), Needs: Needs(subjectPairwise, Client(subjectFarHostClient)),
+		Sends:    "One user's sign-ins to two pairwise clients whose redirect URIs have different hosts.",
+		Requires: "The two ID tokens have different values of sub.",
+		Why:      "Pairwise subjects exist so that two sites cannot tell that they have the same user.",
+		Mend:     "Hash the sector's host together with the user's ID and a secret salt.",
+		Run: func(op *Session) {
+			sub := subjectAt(op, op.AppFor(subjectPairwiseClient))
+
+			Expect(idTokenOf(op.AppFor(subjectFarHostClient)).Token).To(HaveClaim("sub", Not(Exactly(sub))))
+		},
+	}, {
+		ID: "subject.pairwise-same-within-sector", Title: "A pairwise subject is the same within a site",
+		Rule: Should(Core, "8.1"), Needs: Needs(subjectPairwise, Client(subjectSameHostClient)),
+		Sends:    "One user's sign-ins to two pairwise clients whose redirect URIs have the same host.",
+		Requires: "Both ID tokens have the same sub, since the host is the sector. Section 8 also speaks of a value for each client, so this only warns.",
+		Why:      "Otherwise a site that registers again loses all its users' accounts.",
+		Mend:     "Compute the subject from the sector's host, not from the client's ID or its whole redirect URI.",
+		Run: func(op *Session) {
+			sub := subjectAt(op, op.AppFor(subjectPairwiseClient))
+
+			Expect(idTokenOf(op.AppFor(subjectSameHostClient)).Token).To(HaveClaim("sub", Exactly(sub)))
+		},
+	}, {
+		ID: "subject.pairwise-hides-user", Title: "A pairwise subject does not give the user's public one away",
+		Rule: Must(Core, "8.1"), Needs: Needs(subjectPairwise, Listed("subject_types_supported", "public"), Client(subjectPublicClient)),
+		Sends:    "One user's sign-ins to a public and a pairwise client.",
+		Requires: "The pairwise sub does not contain the public one, as it stands or in base64 or hex.",
+		Why:      "Sites that can read the user's ID out of the value can match their users after all.",
+		Mend:     "Use a salted hash or encryption, not an encoding.",
+		Run: func(op *Session) {
+			public := fmt.Sprint(subjectAt(op, op.AppFor(subjectPublicClient)))
+
+			Expect(idTokenOf(op.AppFor(subjectPairwiseClient)).Token).To(HaveClaim("sub",
+				Not(Where("a value that reveals "+Show(public), func(sub string) bool { return subjectReveals(sub, public) }))))
+		},
+	}}
+}
+
+// subjectCompareWith judges a user's sub in a new browser against the current user's.
+func subjectCompareWith(op *Session, user target.User, expected func(first any) Condition) {
+	apps := []*App{op.App()}
+	if op.Has(subjectPairwise) {
+		apps = append(apps, op.AppFor(subjectPairwiseClient))
+	}
+	var firsts []any
+	for _, app := range apps {
+		firsts = append(firsts, subjectAt(op, app))
+	}
+
+	op.FreshBrowserFor(user)
+
+	for i, app := range apps {
+		Expect(idTokenOf(app).Token).To(HaveClaim("sub", expected(firsts[i])))
+	}
+}
+
+// subjectAt is set-up: the current user's sub at a client.
+func subjectAt(op *Session, app *App) any {
+	sub := idTokenOf(app).Claims["sub"]
+	if sub == nil {
+		op.Abort("the ID token for set-up has no sub")
+	}
+	return sub
+}
+
+func subjectReveals(sub, public string) bool {
+	// A shorter ID could turn up in a hash by chance.
+	const distinctive = 8
+	fromBase64, _ := base64.RawURLEncoding.DecodeString(strings.NewReplacer("+", "-", "/", "_", "=", "").Replace(sub))
+	fromHex, _ := hex.DecodeString(sub)
+	return slices.ContainsFunc([]string{sub, string(fromBase64), string(fromHex)}, func(form string) bool {
+		return form == public || len(public) >= distinctive && strings.Contains(form, public)
+	})
+}
