@@ -39,7 +39,7 @@ func idTokenClaimChecks() []Check {
 		Requires: "The claim iss equals the issuer in discovery, character for character.",
 		Why:      "Clients must reject a token from any other issuer, even if only a final slash differs.",
 		Mend:     "Take iss and the issuer in discovery from one setting.",
-		Run: func(op *Session) { idTokenExpect(HaveClaim("iss", op.TheIssuer()))(op) },
+		Run:      func(op *Session) { idTokenExpect(HaveClaim("iss", op.TheIssuer()))(op) },
 	}, {
 		ID: "id-token.subject", Title: "The ID token names the user with a short ASCII string",
 		Rule:     Must(Core, "2"),

@@ -53,6 +53,19 @@ func (r *Ring) Current(alg string) *Key {
 func (r *Ring) Rotate() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	r.rotate()
+}
+
+// RotateOnce is Rotate for a ring that still has its first keys.
+func (r *Ring) RotateOnce() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.generation == 0 {
+		r.rotate()
+	}
+}
+
+func (r *Ring) rotate() {
 	for _, key := range r.current {
 		r.retired = slices.Insert(r.retired, 0, key)
 	}
