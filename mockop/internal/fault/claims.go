@@ -148,7 +148,9 @@ func claimParameterFaults() []Fault {
 			delete(asked, "userinfo")
 			return len(asked) > 0
 		}),
-		onlyWhen(func(c *Context) bool { return c.Auth.MaxAge == nil && !c.Client.RequireAuthTime && !c.Auth.Prompt.Has("login") },
+		onlyWhen(func(c *Context) bool {
+			return c.Auth.MaxAge == nil && !c.Client.RequireAuthTime && !c.Auth.Prompt.Has("login")
+		},
 			editIDToken("claims-essential-auth-time-ignored", "Asking for auth_time in the claims parameter does not bring it.", dropMember("auth_time"))),
 		{
 			Name: "claims-requested-subject-ignored", Summary: "A sub that the claims parameter asks for is ignored.",

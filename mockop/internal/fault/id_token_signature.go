@@ -24,7 +24,9 @@ func signWithStranger(_ *Context, t *JWT) {
 }
 
 func idTokenSignatureFaults() []Fault {
-	signing := func(name, summary string, edit Edit[JWT]) Fault { return Fault{Name: name, Summary: summary, IDToken: edit} }
+	signing := func(name, summary string, edit Edit[JWT]) Fault {
+		return Fault{Name: name, Summary: summary, IDToken: edit}
+	}
 	undecided := func(c *Context) bool { return c.Client.IDTokenAlg == "" }
 	return []Fault{
 		signing("id-token-bad-signature", "ID tokens carry a signature that does not verify.", func(_ *Context, t *JWT) { t.BreakSignature() }),

@@ -7,7 +7,9 @@ import (
 )
 
 func jwtAccessTokenFaults() []Fault {
-	token := func(name, summary string, edit Edit[JWT]) Fault { return Fault{Name: name, Summary: summary, AccessToken: edit} }
+	token := func(name, summary string, edit Edit[JWT]) Fault {
+		return Fault{Name: name, Summary: summary, AccessToken: edit}
+	}
 	claims := func(name, summary string, edit func(*Context, oauth.Object)) Fault {
 		return token(name, summary, func(c *Context, t *JWT) { edit(c, t.Claims) })
 	}

@@ -18,7 +18,9 @@ func editUserInfo(name, summary string, edit func(*Context, oauth.Object)) Fault
 }
 
 func userInfoFaults() []Fault {
-	signed := func(name, summary string, edit Edit[JWT]) Fault { return Fault{Name: name, Summary: summary, SignedUserInfo: edit} }
+	signed := func(name, summary string, edit Edit[JWT]) Fault {
+		return Fault{Name: name, Summary: summary, SignedUserInfo: edit}
+	}
 	return []Fault{
 		{
 			Name: "userinfo-refuses-hybrid-tokens", Summary: "UserInfo does not know the access tokens of hybrid flows.",
@@ -43,7 +45,9 @@ func userInfoFaults() []Fault {
 			When: func(c *Context) bool {
 				return c.HTTP.Method == http.MethodPost && c.Params.Has("access_token") && c.HTTP.Header.Get("Authorization") == ""
 			},
-			Response: func(_ *Context, r *Response) { r.Replace(http.StatusInternalServerError, "text/plain", "no Authorization header") },
+			Response: func(_ *Context, r *Response) {
+				r.Replace(http.StatusInternalServerError, "text/plain", "no Authorization header")
+			},
 		},
 		servedAs(UserInfo, "userinfo-served-as-html", "UserInfo is served as text/html.", "text/html"),
 		{
