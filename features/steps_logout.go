@@ -53,6 +53,10 @@ func logoutTopic() topic {
 				phrase: `the app is {an app|another app} that wants logout tokens`, declare: needing(backChannel),
 				plan: func(p *plan, arguments []string) { p.choose(listeningKind(arguments[0])) }, run: listenForLogout,
 			},
+			{
+				phrase: `the session frame calls the session {unchanged|changed}`, doc: "The check-session frame, asked about the latest sign-in.",
+				declare: needing(Endpoint("check_session_iframe"), RealBrowser), run: askSessionFrame,
+			},
 			{phrase: `each such app receives a logout token`, run: expectLogoutTokens},
 		},
 	}
@@ -106,6 +110,22 @@ func expectReturnFromLogout(w *world) {
 		return
 	}
 	Expect(visit).To(HaveParam("state", Exactly(visit.Sent.Get("state"))))
+}
+
+func askSessionFrame(w *world, expected string) {
+	signIn := w.lastAuthorization()
+	if !Expect(signIn).To(HaveParam("session_state", ANonEmptyString)) {
+		return
+	}
+	visit := w.op.Visit(rpclient.Visit{
+		URL:   w.op.Endpoint("check_session_iframe"),
+		Embed: &rpclient.Embedding{Origin: Origin(w.app.RedirectURI), Post: w.app.ID + " " + signIn.Get("session_state")},
+	})
+	answer := Words("no message")
+	if visit.Message != nil {
+		answer = Words(visit.Message.Data)
+	}
+	That(visit, "the frame's answer", answer, Exactly(expected))
 }
 
 // listeningKind is a client from the target file that has an address for logout

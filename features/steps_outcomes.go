@@ -23,7 +23,11 @@ func outcomeTopic() topic {
 				doc: `Write "a or b" for a choice. In the browser, the provider's own error page will do too.`,
 			},
 			{phrase: `the answer has the status <status>`, run: func(w *world, status int) { Expect(w.lastReply()).To(HaveStatus(status)) }},
-			{phrase: `the user returns to the app with the error "<error>"`, run: expectReturnedError},
+			{phrase: `the user returns to the app with an error`, run: func(w *world) { expectReturnedError(w) }},
+			{
+				phrase: `the user returns to the app with the error "<error>"`,
+				run:    func(w *world, errors string) { expectReturnedError(w, alternatives.Split(errors, -1)...) },
+			},
 			{
 				phrase: `the user returns to the app by {query|fragment|form_post|web_message}`,
 				run:    func(w *world, mode string) { Expect(w.lastVisit()).To(ArriveBy(mode)) },
@@ -100,12 +104,12 @@ func challengeWith(codes []string) Matcher[*Reply] {
 	}
 }
 
-func expectReturnedError(w *world, errors string) {
+func expectReturnedError(w *world, codes ...string) {
 	visit := w.lastVisit()
 	if w.attempt.response == visit && !visit.Grants() {
 		w.prove(w.attempt.control)
 	}
-	Expect(visit).To(ReturnError(alternatives.Split(errors, -1)...))
+	Expect(visit).To(ReturnError(codes...))
 }
 
 func expectStay(w *world) {

@@ -12,6 +12,10 @@ func scopeTopic() topic {
 	return topic{
 		title: "Scopes",
 		steps: []step{{
+			phrase: `the access token covers all that was first granted`, doc: "The scopes of the scenario's first access token.", run: expectWholeGrant,
+		}, {
+			phrase: `no token results for the scopes "<scopes>"`, doc: "The request is refused, or its token does not cover them.", run: expectNoTokenWith,
+		}, {
 			phrase: `the access token {covers|is limited to|does not cover} "<scopes>"`, run: expectScopes,
 			doc: "Judged wherever the scopes show: in the answer, in the token, or by introspection.\n" +
 				"offline_access and the target file's own scopes do not count against a limit.",
@@ -50,10 +54,13 @@ func (w *world) scopesOf(token issuedToken) []statedScopes {
 }
 
 func expectScopes(w *world, verb, written string) {
+	judgeScopes(w, verb, strings.Fields(w.fill(written)))
+}
+
+func judgeScopes(w *world, verb string, named []string) {
 	if !w.justGotToken() {
 		return
 	}
-	named := strings.Fields(w.fill(written))
 	tolerated := slices.Concat(named, []string{"offline_access"}, w.op.Provider.Config.Scopes)
 	conditions := map[string]Condition{
 		"covers":        Where("at least "+Show(named), func(scopes []string) bool { return within(named, scopes) }),
@@ -65,6 +72,23 @@ func expectScopes(w *world, verb, written string) {
 	for _, stated := range w.scopesOf(w.token(accessToken)) {
 		That(stated.source, "the scopes "+stated.where, stated.scopes, conditions[verb])
 	}
+}
+
+func expectWholeGrant(w *world) {
+	first := w.scopesOf(w.namedToken("the original access token"))
+	// Only what every place states counts as granted: a token may leave out offline_access.
+	granted := slices.DeleteFunc(slices.Clone(first[0].scopes), func(scope string) bool {
+		return scope == "offline_access" || slices.ContainsFunc(first, func(s statedScopes) bool { return !slices.Contains(s.scopes, scope) })
+	})
+	judgeScopes(w, "covers", granted)
+}
+
+func expectNoTokenWith(w *world, written string) {
+	if a := w.lastAttempt(); a.reply != nil && a.reply.Grants() {
+		expectScopes(w, "does not cover", written)
+		return
+	}
+	expectRefusal(w)
 }
 
 // justGotToken judges that the latest request, if it asked for tokens, got them.

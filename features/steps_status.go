@@ -8,8 +8,9 @@ import (
 )
 
 const (
-	heldTokens = `the access token|the refresh token|the previous access token|the previous refresh token`
-	anyToken   = `{` + heldTokens + `|the ID token|an unknown token|a forged access token|a forged refresh token}`
+	heldTokens = `the access token|the refresh token|the previous access token|the previous refresh token|` +
+		`the original access token|the original refresh token`
+	anyToken = `{` + heldTokens + `|the ID token|an unknown token|a forged access token|a forged refresh token}`
 )
 
 func statusTopic() topic {
@@ -27,6 +28,10 @@ func statusTopic() topic {
 			},
 			{phrase: `the app revokes ` + anyToken, changeable: true, declare: needing(Revocation), plan: usingToken, run: revoke},
 			{
+				phrase: `the app has revoked {the access token|the refresh token}`, doc: "Set-up: the provider must accept the request.",
+				declare: needing(Revocation), plan: usingToken, run: haveRevoked,
+			},
+			{
 				phrase: `{` + heldTokens + `} {works|no longer works}`,
 				doc:    "An access token is tried at UserInfo, and a refresh token by refreshing.",
 				plan:   tryingToken, run: tryToken,
@@ -34,6 +39,10 @@ func statusTopic() topic {
 			{
 				phrase:  `introspection calls ` + anyToken + ` {active|inactive}`,
 				declare: needing(Introspection), plan: introspecting, run: expectActivity,
+			},
+			{
+				phrase: `the other issuer calls {the access token|the refresh token} inactive`, plan: askingOtherIssuer, run: expectInactiveElsewhere,
+				doc: "The target's other_issuer, which has to know the app by the same credentials.",
 			},
 		},
 	}
@@ -69,6 +78,10 @@ func (w *world) namedToken(name string) issuedToken {
 			w.tooEarly("a "+kind+" that a newer one has replaced", "the app refreshes")
 		}
 		return w.previous[kind]
+	}
+	if kind, original := strings.CutPrefix(name, "the original "); original {
+		w.token(kind)
+		return w.original[kind]
 	}
 	if kind, forged := strings.CutPrefix(name, "a forged "); forged {
 		token := w.token(kind)
@@ -125,7 +138,7 @@ func introspect(w *world, name string) {
 
 func (w *world) freshAccessToken(app *App) string {
 	if app.RedirectURI == "" {
-		return app.ClientCredentials().Tokens().Access
+		return ownToken(app).Tokens().Access
 	}
 	return app.SignIn().Access
 }
@@ -148,6 +161,12 @@ func revoke(w *world, name string) {
 			w.op.Abort("an ordinary revocation gave %s", reply)
 		}
 	}})
+}
+
+func haveRevoked(w *world, name string) {
+	if revoke(w, name); !w.reply.OK() {
+		w.op.Abort("a revocation for set-up gave %s", w.reply)
+	}
 }
 
 func tryToken(w *world, name, verdict string) {

@@ -23,14 +23,27 @@ func tokenTopic() topic {
 		steps: []step{
 			{phrase: `the app exchanges the code`, changeable: true, run: func(w *world) { w.exchange(w.edits()...) }},
 			{
+				phrase: `the app exchanges any code that it got`, doc: "If the sign-in was refused, that refusal stands.", changeable: true,
+				run: func(w *world) {
+					if w.lastAuthorization().Get("code") != "" {
+						w.exchange(w.edits()...)
+					}
+				},
+			},
+			{
 				phrase: `the app refreshes`, changeable: true, plan: refreshing,
 				run: func(w *world) { w.refresh(w.token(refreshToken), w.edits()...) },
 			},
 			{
-				phrase: `the app reuses the previous refresh token`, doc: "The one that the last refresh replaced.", changeable: true, plan: refreshing,
-				run: func(w *world) { w.refresh(w.namedToken("the previous refresh token"), w.edits()...) },
+				phrase: `the app reuses {the previous refresh token|the original refresh token}`, changeable: true, plan: refreshing,
+				doc: "The one that the last refresh replaced, or the first of the scenario.",
+				run: func(w *world, name string) { w.refresh(w.namedToken(name), w.edits()...) },
 			},
-			{phrase: `the app asks for a token of its own`, doc: "The client credentials grant.", changeable: true, run: askForOwnToken},
+			{
+				phrase: `the app asks for a token of its own`, doc: "The client credentials grant.", changeable: true,
+				run: func(w *world) { w.askByGrant("client_credentials") },
+			},
+			{phrase: `the app has a token of its own`, doc: "Set-up: the same, with the app's scope and audience if it takes those.", run: haveOwnToken},
 			{
 				phrase: `the app presents an assertion from {a trusted|an unknown} issuer`, doc: "The JWT bearer grant.",
 				changeable: true, declare: needing(trustedIssuer), run: presentAssertion,
@@ -63,7 +76,7 @@ func (w *world) anyGrantControl() control {
 	case slices.Contains(grants, "authorization_code"):
 		return w.signInControl()
 	case slices.Contains(grants, "client_credentials"):
-		return control{"client credentials by " + app.ID, func() { app.ClientCredentials().Tokens() }}
+		return control{"client credentials by " + app.ID, func() { ownToken(app) }}
 	}
 	return control{"exchange", func() { w.op.App().SignIn() }}
 }
@@ -72,7 +85,9 @@ func (w *world) anyGrantControl() control {
 func (w *world) asked(scope string) {
 	if token := w.issued[accessToken]; token.raw != "" && token.source == w.attempt.observed() {
 		token.asked = scope
-		w.issued[accessToken] = token
+		if w.issued[accessToken] = token; w.original[accessToken].source == token.source {
+			w.original[accessToken] = token
+		}
 	}
 }
 
@@ -99,8 +114,23 @@ func refreshControl(app *App) control {
 	return control{"refresh by " + app.ID, func() { app.Refresh(app.SignInForRefresh().Refresh).Tokens() }}
 }
 
-func askForOwnToken(w *world) {
-	w.askByGrant("client_credentials")
+func haveOwnToken(w *world) {
+	reply := ownToken(w.app)
+	w.answered(reply, w.anyGrantControl())
+	w.asked(sentForm(reply).Get("scope"))
+}
+
+// ownToken is set-up: client credentials, with the least that the provider accepts.
+func ownToken(app *App) *Reply {
+	reply := app.ClientCredentials()
+	var edits []Edit
+	for _, name := range []string{"scope", "audience"} {
+		if value := app.Metadata.String(name); value != "" && !reply.Grants() {
+			edits = append(edits, Set(name, value))
+			reply = app.ClientCredentials(edits...)
+		}
+	}
+	return reply.Tokens().Reply
 }
 
 func (w *world) askByGrant(grant string, edits ...Edit) {

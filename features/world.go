@@ -23,8 +23,9 @@ type world struct {
 	reply         *Reply    // the latest direct answer
 	attempt       *attempt  // the latest request of either kind
 
-	// issued are the latest tokens of each kind, previous those that they replaced.
-	issued, previous map[string]issuedToken
+	// issued are the latest tokens of each kind, previous those that they replaced,
+	// and original the first of the scenario.
+	issued, previous, original map[string]issuedToken
 
 	proven map[string]bool // the controls that have succeeded
 	states map[reflect.Type]any
@@ -68,7 +69,8 @@ var tokenMembers = map[string]string{accessToken: "access_token", refreshToken: 
 
 func newWorld(op *Session, home *Browser, p *plan) *world {
 	return &world{
-		op: op, plan: p, home: home, issued: map[string]issuedToken{}, previous: map[string]issuedToken{},
+		op: op, plan: p, home: home,
+		issued: map[string]issuedToken{}, previous: map[string]issuedToken{}, original: map[string]issuedToken{},
 		proven: map[string]bool{}, states: map[reflect.Type]any{},
 	}
 }
@@ -121,6 +123,9 @@ func (w *world) keepTokens(common issuedToken) {
 	for kind, member := range tokenMembers {
 		if common.raw = common.beside.String(member); common.raw != "" {
 			w.previous[kind], w.issued[kind] = w.issued[kind], common
+			if w.original[kind].raw == "" {
+				w.original[kind] = common
+			}
 		}
 	}
 }
