@@ -50,6 +50,16 @@ func appKinds() []namedKind {
 				return !slices.Contains(c.Metadata.Strings("grant_types"), "refresh_token")
 			},
 		})},
+		{"an app that may only ask for codes", kindOf(target.Want{
+			Name: "a client whose response_types are code alone",
+			Fits: func(c rpclient.Client) bool {
+				return len(c.Metadata.Strings("response_types")) == 1 && !having("response_types_assumed")(c)
+			},
+		})},
+		{"an app with the default signing algorithm", kindOf(target.Want{
+			Name: "a client with no id_token_signed_response_alg",
+			Fits: func(c rpclient.Client) bool { return !having("id_token_signed_response_alg")(c) },
+		})},
 		{"an app with the default lifetimes", kindOf(target.Want{
 			Name: "a client with no lifetimes of its own",
 			Fits: func(c rpclient.Client) bool { return !having(accessLifetime)(c) && !having(refreshLifetime)(c) },

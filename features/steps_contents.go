@@ -28,6 +28,7 @@ func contentTopic() topic {
 					`a boolean, an object, a list, a list of strings, a recent time. Write "a or b" for a choice.`,
 				run: func(w *world, name, member, value string) { w.expectValue(w.part(name), member, value) },
 			},
+			{phrase: `the ` + parts + ` has "<name>" starting with "<text>"`, plan: readingPart, run: expectPrefix},
 			{
 				phrase: `the ` + parts + ` has:`, plan: readingPart, checkTable: checkPairs, run: expectRows,
 				doc: "Below it, a row of name and value for each. Here a value may be any JSON, such as a quoted string.",
@@ -77,6 +78,15 @@ func expectMembers(w *world, name, verb, members string) {
 	for _, member := range items(members) {
 		p.expect(member, condition)
 	}
+}
+
+func expectPrefix(w *world, name, member, written string) {
+	var conditions []Condition
+	for choice := range strings.SplitSeq(written, " or ") {
+		prefix := w.fill(choice)
+		conditions = append(conditions, Where("text that starts with "+Show(prefix), func(text string) bool { return strings.HasPrefix(text, prefix) }))
+	}
+	w.part(name).expect(member, Or(conditions...))
 }
 
 func expectRows(w *world, name string, table *godog.Table) {
@@ -136,7 +146,7 @@ func expectList(w *world, name, verb, list, member string) {
 	test := func(value any) bool {
 		listed := Object{"": value}.Strings("")
 		if text, lone := value.(string); lone {
-			listed = strings.Fields(strings.ReplaceAll(text, ", ", " "))
+			listed = strings.Fields(strings.ReplaceAll(text, ",", " "))
 		}
 		switch verb {
 		case "lists":

@@ -17,6 +17,8 @@ const (
 	longestWait = 10 * 365 * day
 	// lifetimeSlack allows for rounding, and for an expires_in that counts from a little later.
 	lifetimeSlack = 5 * time.Second
+	// usualAccessLifetime is the wait that is declared before the real one is known.
+	usualAccessLifetime = time.Hour
 
 	// The settings of a client with lifetimes of its own, in seconds.
 	accessLifetime  = "access_token_lifetime"
@@ -32,6 +34,10 @@ func timeTopic() topic {
 				phrase: `<count> ` + units + ` {passes|pass}`, declare: declareWait,
 				doc: "By the target's clock hook, or else for real; over 15 seconds that takes --slow.",
 				run: func(w *world, count int, unit string) { w.op.Wait(duration(count, unit)) },
+			},
+			{
+				phrase: `the access token expires`, doc: "Waits until then, in the same way.", run: awaitExpiry,
+				plan: func(p *plan, _ []string) { p.check.Waits += usualAccessLifetime },
 			},
 			{
 				phrase: `the ` + expiring + ` lasts <count> ` + units, plan: planLifetime,
@@ -60,6 +66,15 @@ func declareWait(c *Check, arguments []string) error {
 	}
 	c.Waits = min(c.Waits+wait, longestWait)
 	return nil
+}
+
+func awaitExpiry(w *world) {
+	seconds, given := w.token(accessToken).beside.Int("expires_in")
+	if !given {
+		w.op.Abort("the provider did not say in expires_in when the access token expires")
+	}
+	// Providers allow for clocks that differ.
+	w.op.Wait(duration(int(max(seconds, 0)), "seconds") + ClockSkew)
 }
 
 func planLifetime(p *plan, arguments []string) {

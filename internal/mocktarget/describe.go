@@ -27,6 +27,12 @@ func describe(root, issuer, dialect string) *target.Config {
 			},
 		},
 	}
+	if dialect != "standard" && dialect != "authpi" {
+		// The other providers have no organizations, so their operators would list none.
+		for i := range config.Users {
+			config.Users[i].Organizations, config.Users[i].SuspendedOrganizations = nil, nil
+		}
+	}
 	return config
 }
 

@@ -1,5 +1,19 @@
 package target
 
+import "github.com/opvet/opvet/rpclient"
+
 func authpi() Profile {
-	return Profile{Name: "authpi"}
+	return Profile{
+		Name:       "authpi",
+		Deviations: map[string]string{},
+		unlisted: func(issuer string, discovery rpclient.Object) rpclient.Object {
+			return rpclient.Object{
+				"check_session_iframe":  issuer + "/check-session.html",
+				"grant_types_supported": alsoListed(discovery, "grant_types_supported", "client_credentials"),
+				authMethods:             alsoListed(discovery, authMethods, rpclient.NoAuth),
+				// Left out of discovery, this member would mean true.
+				"request_uri_parameter_supported": false,
+			}
+		},
+	}
 }
