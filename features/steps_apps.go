@@ -47,7 +47,7 @@ func appKinds() []namedKind {
 				return Object{"grant_types": []string{"authorization_code"}}, nil
 			},
 			Fits: func(c rpclient.Client) bool {
-				return !slices.Contains(c.Metadata.Strings("grant_types"), "refresh_token")
+				return len(c.Metadata.Strings("grant_types")) == 1
 			},
 		})},
 		{"an app that may only ask for codes", kindOf(target.Want{

@@ -49,6 +49,10 @@ func contentTopic() topic {
 			{
 				phrase: `the ` + parts + ` has the same "<name>" as the {ID token|previous ID token}`, plan: readingPart, run: expectSameClaim,
 			},
+			{
+				phrase: `the ID token agrees with UserInfo on "<names>"`, declare: needing(UserInfo), run: expectAgreement,
+				doc: "For claims that a user may lack: the ID token has those that UserInfo has.",
+			},
 		},
 	}
 }
@@ -211,4 +215,15 @@ func expectSameClaim(w *world, name, member, which string) {
 		w.op.Abort("the %s has no %s to compare with", which, member)
 	}
 	w.part(name).expect(member, Exactly(claims[member]))
+}
+
+func expectAgreement(w *world, members string) {
+	token, userInfo := w.part(idToken), w.part("UserInfo answer")
+	for _, member := range items(members) {
+		condition := Optional(Exactly(nil))
+		if value := userInfo.members[member]; value != nil {
+			condition = Exactly(value)
+		}
+		token.expect(member, condition)
+	}
 }

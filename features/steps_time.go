@@ -45,6 +45,10 @@ func timeTopic() topic {
 				run: func(w *world, kind string, count int, unit string) { w.expectLifetime(kind, duration(count, unit)) },
 			},
 			{
+				phrase: `the ` + expiring + ` lasts <count> ` + units + ` by default`, plan: planLifetime, run: expectDefaultLifetime,
+				doc: "The same, unless the app has a lifetime of its own.",
+			},
+			{
 				phrase: `the ` + expiring + ` lasts as long as the app's settings say`, plan: planLifetime, run: expectOwnLifetime,
 				doc: "For an app with its own lifetimes. An ID token goes by the access token's.",
 			},
@@ -84,11 +88,23 @@ func planLifetime(p *plan, arguments []string) {
 	}
 }
 
-func expectOwnLifetime(w *world, kind string) {
-	setting := accessLifetime
+func lifetimeSetting(kind string) string {
 	if kind == refreshToken {
-		setting = refreshLifetime
+		return refreshLifetime
 	}
+	return accessLifetime
+}
+
+func expectDefaultLifetime(w *world, kind string, count int, unit string) {
+	if w.app.Metadata.Has(lifetimeSetting(kind)) {
+		expectOwnLifetime(w, kind)
+		return
+	}
+	w.expectLifetime(kind, duration(count, unit))
+}
+
+func expectOwnLifetime(w *world, kind string) {
+	setting := lifetimeSetting(kind)
 	seconds, err := strconv.Atoi(fmt.Sprint(w.app.Metadata[setting]))
 	if err != nil {
 		w.op.Abort("client %q has no %s in whole seconds; begin with “the app is an app with its own lifetimes”", w.app.ID, setting)

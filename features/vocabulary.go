@@ -131,7 +131,7 @@ func (v *vocabulary) find(written *messages.PickleStep) (meaning, error) {
 	return meaning{}, fmt.Errorf("unknown step: %s\n  the nearest is: %s\n  opvet steps lists them all", written.Text, v.nearest(written.Text))
 }
 
-var quoted = regexp.MustCompile(`"[^"]*"`)
+var argument = regexp.MustCompile(`"[^"]*"|<[^>]+>|\b\d+\b`)
 
 // nearest compares the words of the steps, without arguments and with each
 // choice spelled out, since those would otherwise outweigh a typing error.
@@ -139,8 +139,9 @@ func (v *vocabulary) nearest(text string) string {
 	phrases := map[string]string{}
 	var wordings []string
 	add := func(phrase string) {
-		for _, wording := range spellOut(quoted.ReplaceAllString(phrase, `""`)) {
-			phrases[wording], wordings = phrase, append(wordings, wording)
+		for _, spelled := range spellOut(phrase) {
+			wording := argument.ReplaceAllString(spelled, "_")
+			phrases[wording], wordings = spelled, append(wordings, wording)
 		}
 	}
 	for _, s := range v.steps {
@@ -151,7 +152,7 @@ func (v *vocabulary) nearest(text string) string {
 			}
 		}
 	}
-	return phrases[configfile.Nearest(quoted.ReplaceAllString(text, `""`), wordings)]
+	return phrases[configfile.Nearest(argument.ReplaceAllString(text, "_"), wordings)]
 }
 
 func spellOut(phrase string) []string {
