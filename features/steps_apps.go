@@ -10,10 +10,7 @@ import (
 	"github.com/opvet/opvet/suites/target"
 )
 
-const (
-	deviceGrant    = "urn:ietf:params:oauth:grant-type:device_code"
-	assertionGrant = "urn:ietf:params:oauth:grant-type:jwt-bearer"
-)
+const assertionGrant = "urn:ietf:params:oauth:grant-type:jwt-bearer"
 
 type namedKind struct {
 	words string
@@ -35,7 +32,7 @@ func appKinds() []namedKind {
 		{"a public app", kindOf(PublicClient)},
 		{"a machine app", kindOf(MachineClient)},
 		{"an agent", static("a client with agent: true", machine.With(Object{"agent": true}), nil)},
-		{"a device app", grantedKind(deviceGrant)},
+		{"a device app", kindOf(DeviceClient)},
 		{"a first-party app", static("a client with first_party: true", Object{"first_party": true}, nil)},
 		{"an app with a private key", kindOf(target.Want{
 			Name: "a client with a private_key and a redirect URI", Metadata: Object{"token_endpoint_auth_method": rpclient.PrivateKeyJWT},

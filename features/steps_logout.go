@@ -1,40 +1,17 @@
 package features
 
 import (
-	"context"
-	"net/http"
-	"net/url"
-	"slices"
-	"time"
-
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
-	"github.com/opvet/opvet/suites/target"
-)
-
-const (
-	noticeAddress = "backchannel_logout_uri"
-	// noticePatience is how long a provider may take to send a logout token.
-	noticePatience = 5 * time.Second
-)
-
-var (
-	logout      = Endpoint("end_session_endpoint")
-	backChannel = AllOf(Flag("backchannel_logout_supported"), Listener)
 )
 
 // listeningApps are the apps that wait for a logout token.
-type listeningApps []listeningApp
-
-type listeningApp struct {
-	app   *App
-	route *rpclient.Route
-}
+type listeningApps []*NotifiedApp
 
 func logoutTopic() topic {
 	return topic{
 		title: "Signing out",
-		needs: map[string]Need{"logout": logout, "back-channel-logout": backChannel},
+		needs: map[string]Need{"logout": Logout, "back-channel-logout": BackChannelLogout},
 		steps: []step{
 			{
 				phrase: `the user signs out`, changeable: true, plan: signingOut, run: signOut,
@@ -50,8 +27,8 @@ func logoutTopic() topic {
 				run:  expectReturnFromLogout,
 			},
 			{
-				phrase: `the app is {an app|another app} that wants logout tokens`, declare: needing(backChannel),
-				plan: func(p *plan, arguments []string) { p.choose(listeningKind(arguments[0])) }, run: listenForLogout,
+				phrase: `the app is {an app|another app} that wants logout tokens`, declare: declareListening,
+				plan: func(p *plan, _ []string) { p.app = kindOf(MainClient) }, run: listenForLogout,
 			},
 			{
 				phrase: `the session frame calls the session {unchanged|changed}`, doc: "The check-session frame, asked about the latest sign-in.",
@@ -62,33 +39,14 @@ func logoutTopic() topic {
 	}
 }
 
-// signingOut runs the scenario alone, since logout may end more than one session.
+// signingOut is the plan of a step that ends the session.
 func signingOut(p *plan, _ []string) {
-	p.need(logout)
-	p.ownBrowser, p.check.Alone = true, true
+	p.need(Logout)
+	p.ownBrowser = true
 }
 
 func signOut(w *world) {
-	request := rpclient.Request{URL: w.op.Endpoint("end_session_endpoint")}
-	if token := w.issued[idToken].raw; token != "" {
-		request = request.With(Set("id_token_hint", token))
-	}
-	addresses := w.app.Metadata.Strings("post_logout_redirect_uris")
-	if len(addresses) > 0 {
-		request = request.With(Set("post_logout_redirect_uri", addresses[0]), Set("state", Random()))
-	}
-	request = request.With(w.edits()...)
-	values := request.Params.Values()
-	visit := rpclient.Visit{
-		URL: request.Address(), User: w.op.Credentials(), Until: rpclient.LoginPage,
-		StopAt: slices.Concat(addresses, []string{w.app.RedirectURI}, values["post_logout_redirect_uri"], values["redirect_uri"]),
-	}
-	if request.Method == http.MethodPost {
-		visit.URL, visit.Form = request.URL, values
-	}
-	response := w.op.Visit(visit)
-	response.Sent = request.Params
-	w.visited(response, control{})
+	w.visited(w.app.LogOut(w.issued[idToken].raw, w.edits()...), control{})
 }
 
 func expectSession(w *world, state string) {
@@ -128,38 +86,21 @@ func askSessionFrame(w *world, expected string) {
 	That(visit, "the frame's answer", answer, Exactly(expected))
 }
 
-// listeningKind is a client from the target file that has an address for logout
-// tokens or, failing that, one that is registered.
-func listeningKind(which string) appKind {
-	return func(op *Session) target.Want {
-		var ids []string
-		for _, client := range op.Provider.Config.Clients {
-			if Object(client.Metadata).Has(noticeAddress) {
-				ids = append(ids, client.ID)
-			}
-		}
-		want := target.Want{Name: "a client with " + noticeAddress + " under metadata"}
-		if which == "another app" {
-			ids, want.Name = ids[min(1, len(ids)):], "a second client with "+noticeAddress+" under metadata"
-		}
-		want.Fits = func(c rpclient.Client) bool {
-			return slices.Contains(ids, c.ID) || !op.Provider.IsStatic(c) && c.Metadata.Has(noticeAddress)
-		}
-		want.Register = func(p *target.Provider) (Object, error) {
-			listener, err := p.Listener()
-			if err != nil {
-				return nil, err
-			}
-			return Object{noticeAddress: listener.URL() + "/" + Random() + "/logout", "backchannel_logout_session_required": true}, nil
-		}
-		return want
+func declareListening(c *Check, arguments []string) error {
+	if c.Needs = append(c.Needs, BackChannelLogout); arguments[0] == "another app" {
+		c.Needs = append(c.Needs, SecondNotifiedClient)
 	}
+	return nil
 }
 
 func listenForLogout(w *world, which string) {
-	w.use(w.op.AppFor(listeningKind(which)(w.op)))
 	listening := stateOf[listeningApps](w)
-	*listening = append(*listening, listeningApp{w.app, w.op.RouteAt(w.app.Metadata.String(noticeAddress))})
+	if which == "an app" {
+		*listening = nil
+	}
+	app := w.op.NotifiedApp(*listening...)
+	*listening = append(*listening, app)
+	w.use(app.App)
 }
 
 func expectLogoutTokens(w *world) {
@@ -167,19 +108,13 @@ func expectLogoutTokens(w *world) {
 	if len(listening) == 0 {
 		w.tooEarly("an app that wants logout tokens", "the app is an app that wants logout tokens")
 	}
-	ctx, stop := context.WithTimeout(w.op.Context(), noticePatience)
-	defer stop()
-	for _, l := range listening {
-		token := issuedToken{holder: l.app}
-		for _, notice := range l.route.Await(ctx, 1) {
-			form, _ := url.ParseQuery(string(notice.RequestBody))
-			token.raw, token.carrier = form.Get("logout_token"), notice
+	const expected = Words("a logout token")
+	for _, app := range listening {
+		received := Words("nothing")
+		if notices := app.Notifications(1); len(notices) > 0 {
+			token := w.op.LogoutToken(notices[0])
+			received, w.issued[logoutToken] = expected, issuedToken{raw: token.Raw, carrier: notices[0], source: token, holder: app.App}
 		}
-		w.op.Require(w.op.Context().Err())
-		received := Words("none")
-		if token.raw != "" {
-			received, w.issued[logoutToken] = "a logout token", token
-		}
-		w.op.That("what client "+l.app.ID+" received", received, Exactly(Words("a logout token")))
+		w.op.That("what client "+app.ID+" received", received, Exactly(expected))
 	}
 }

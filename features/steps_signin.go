@@ -29,6 +29,10 @@ func signInTopic() topic {
 				run: func(w *world) { w.authorized(w.app.Code(w.signInEdits()...)) },
 			},
 			{
+				phrase: `the user has signed in with a second factor`, doc: "Set-up: a user who has one, with the target's step_up_acr if any.",
+				declare: needing(secondFactorAsked), plan: signingIn, run: haveSignedInWithSecondFactor,
+			},
+			{
 				phrase: `the user signs in`, doc: "The whole flow, as far as the provider lets it go.", changeable: true, plan: signingIn,
 				run: signIn,
 			},

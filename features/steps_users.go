@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
 )
 
@@ -23,7 +24,7 @@ func userTopic() topic {
 				run: func(w *world) { w.op.FreshBrowserFor(w.op.Provider.Config.Users[1]) },
 			},
 			becoming(`the user has a second factor`, func([]string) wantedUser {
-				return wantedUser{"a user with a totp_secret", func(user target.User) bool { return user.TOTPSecret != "" }}
+				return wantedUser{"a user with a totp_secret", hasSecondFactor}
 			}),
 			becoming(`the user is "<username>"`, func(arguments []string) wantedUser {
 				return wantedUser{fmt.Sprintf("the user %q", arguments[0]), func(user target.User) bool { return user.Username == arguments[0] }}
@@ -50,4 +51,32 @@ func becoming(phrase string, want func(arguments []string) wantedUser) step {
 			w.op.FreshBrowserFor(users[slices.IndexFunc(users, want(w.line.arguments).fits)])
 		},
 	}
+}
+
+var secondFactorAsked = Need{Test: func(op *Session) *Lack {
+	if !slices.ContainsFunc(op.Provider.Config.Users, hasSecondFactor) {
+		return NotConfigured("The target lacks a user with a totp_secret.", "Add one to the target file.")
+	}
+	defer op.Use(op.Browser())
+	if !withSecondFactor(op, op.App()).Until(rpclient.TOTPPage).Authorize().Met(rpclient.TOTPPage) {
+		return NotConfigured("The provider does not ask for the user's second factor.", "Add step_up_acr to the target file.")
+	}
+	return nil
+}}
+
+// withSecondFactor moves to a user who has one, and returns the app asking for it.
+func withSecondFactor(op *Session, app *App) *App {
+	config := op.Provider.Config
+	op.FreshBrowserFor(config.Users[slices.IndexFunc(config.Users, hasSecondFactor)])
+	if config.StepUpACR == "" {
+		return app
+	}
+	return app.With(Set("acr_values", config.StepUpACR))
+}
+
+func haveSignedInWithSecondFactor(w *world) {
+	app := w.app
+	defer func() { w.app = app }()
+	w.app = withSecondFactor(w.op, app)
+	haveSignedIn(w)
 }

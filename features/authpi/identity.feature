@@ -77,6 +77,5 @@ Feature: What AuthPI says about the user
 
   @id:authpi.second-factor-context @authpi:Authentication+Context
   Scenario: A sign-in with a one-time password says so
-    Given the user has a second factor
-    And the user has signed in
+    Given the user has signed in with a second factor
     Then the ID token lists "otp, mfa" in "amr"

@@ -8,6 +8,7 @@ import (
 
 var stepUpACRs = map[string]string{
 	"standard":    "urn:mockop:acr:mfa",
+	"authpi":      "urn:authpi:method:totp",
 	"multitenant": "urn:example:mfa",
 	"authgear":    "http://schemas.openid.net/pape/policies/2007/06/multi-factor",
 }
