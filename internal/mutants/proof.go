@@ -141,6 +141,10 @@ func (p *proof) try(s stage, e *effect, passing []check.Check) error {
 			}
 		}
 	}
+	// The whole proof takes minutes, so what cannot get better is told at once.
+	if problem := e.problem(); problem != "" && len(e.findings)+len(e.errors) > 0 && e.Dialect == s.mock.Dialect && s.plain() {
+		fmt.Fprintln(os.Stderr, problem)
+	}
 	return err
 }
 
