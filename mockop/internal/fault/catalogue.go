@@ -12,8 +12,10 @@ import (
 // areas lists each file's rows, in alphabetical order.
 var areas = []func() []Fault{
 	acrFaults,
+	authPIFaults,
 	authorizationErrorFaults,
 	authorizationFaults,
+	authrimFaults,
 	bearerChallengeFaults,
 	bearerFaults,
 	claimParameterFaults,
