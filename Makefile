@@ -42,8 +42,8 @@ peers:
 interop: browser peers ## Try opvet and mockop on other people's software (needs Node.js)
 	cd suites/peers && go test -count=1 -timeout 40m ./...
 
-mutants: browser ## Prove that every check can fail; FAULTS= and CHECKS= take globs
-	go run ./internal/mutants -faults '$(or $(FAULTS),*)' -checks '$(or $(CHECKS),*)'
+mutants: browser ## Prove that every check can fail; FAULTS= and CHECKS= take globs, QUICK=1 skips the counts
+	go run ./internal/mutants -faults '$(or $(FAULTS),*)' -checks '$(or $(CHECKS),*)' $(if $(QUICK),-quick)
 
 docs: ## Write the manual's list of checks anew
 	go run ./internal/checklist > docs/checks.md

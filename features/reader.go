@@ -191,7 +191,7 @@ func explain(c *check.Check, lines []line, descriptions ...string) {
 			notes[start[1]] = cmp.Or(notes[start[1]], strings.Join(strings.Fields(texts[i+1]), " "))
 		}
 	}
-	c.Sends = check.Sentence(strings.Join(sends, "; "))
+	c.Sends = check.Sentence(cmp.Or(strings.Join(sends, "; "), "requests for the documents that the provider publishes"))
 	c.Requires = cmp.Or(notes["Requires"], check.Sentence(strings.Join(requires, "; ")))
 	c.Why, c.Mend = notes["Why"], notes["Mend"]
 }

@@ -36,9 +36,10 @@ func TestEveryCheckIsFullyDeclared(t *testing.T) {
 				t.Errorf("%s: %s is not a sentence: %q", c.ID, name, text)
 			}
 		}
-		if other, taken := titles[c.Profile+c.Title]; taken || c.Title == "" {
+		title := c.Profile + string(c.Engine) + c.Title
+		if other, taken := titles[title]; taken || c.Title == "" {
 			t.Errorf("%s and %s have the title %q", c.ID, other, c.Title)
 		}
-		titles[c.Profile+c.Title] = c.ID
+		titles[title] = c.ID
 	}
 }

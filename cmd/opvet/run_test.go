@@ -72,8 +72,8 @@ func TestADialectFailsAnotherProvidersProfile(t *testing.T) {
 
 func TestAFaultInEachMainFlowFailsTheRunAndShowsItsExchange(t *testing.T) {
 	for fault, area := range map[string]string{
-		"pkce-verifier-unchecked": "pkce.*", "refresh-narrowing-shrinks-grant": "refresh.*",
-		"revocation-ignored": "revocation.*", "org-lost-on-refresh": "org.*",
+		"pkce-verifier-unchecked": "pkce.*,journey.*", "refresh-narrowing-shrinks-grant": "refresh.*,journey.*",
+		"revocation-ignored": "revocation.*,journey.*", "org-lost-on-refresh": "organizations.*,journey.*",
 	} {
 		engines := map[reports.Engine]bool{}
 		for _, result := range opvet(t, "run", "--fault", fault, "--only", area, "--agent", "http").expect(1, "FAIL").results().Results {

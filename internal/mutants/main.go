@@ -24,10 +24,11 @@ func main() {
 	faults := flag.String("faults", "*", "comma-separated globs of the faults to try")
 	checks := flag.String("checks", "*", "comma-separated globs of the checks to run")
 	verbose := flag.Bool("v", false, "show the reason of each finding")
+	quick := flag.Bool("quick", false, "stop trying a defect once it is noticed, so counts are incomplete")
 	flag.Parse()
 	debug.SetGCPercent(gcPercent)
 
-	problems, err := prove(strings.Split(*faults, ","), strings.Split(*checks, ","), *verbose)
+	problems, err := prove(strings.Split(*faults, ","), strings.Split(*checks, ","), *quick, *verbose)
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "mutants:", err)
 		os.Exit(2)
@@ -37,7 +38,7 @@ func main() {
 	}
 }
 
-func prove(faultGlobs, checkGlobs []string, verbose bool) (problems int, err error) {
+func prove(faultGlobs, checkGlobs []string, quick, verbose bool) (problems int, err error) {
 	catalogue, err := suites.Catalogue()
 	if err != nil {
 		return 0, err
@@ -53,7 +54,7 @@ func prove(faultGlobs, checkGlobs []string, verbose bool) (problems int, err err
 	}
 	defer cleanUp()
 
-	p := newProof(catalogue, faults)
+	p := newProof(catalogue, faults, quick)
 	for _, s := range stages {
 		if err := p.perform(s); err != nil {
 			return 0, fmt.Errorf("%s: %w", s, err)

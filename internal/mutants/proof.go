@@ -30,12 +30,13 @@ type effect struct {
 	mockop.Fault
 	findings, errors []reports.Result
 	stop             error
-	tried            map[string]bool // check IDs
+	tried            map[string]bool // check IDs, alone and after the stage
 }
 
 type proof struct {
 	catalogue []check.Check
 	effects   []*effect
+	quick     bool
 
 	mu      sync.Mutex
 	passes  map[string]bool // checks that pass on some faultless mock
@@ -43,8 +44,8 @@ type proof struct {
 	unclean []string // findings on a faultless mock
 }
 
-func newProof(catalogue []check.Check, faults []mockop.Fault) *proof {
-	p := &proof{catalogue: catalogue, passes: map[string]bool{}, tripped: map[string]bool{}}
+func newProof(catalogue []check.Check, faults []mockop.Fault, quick bool) *proof {
+	p := &proof{catalogue: catalogue, quick: quick, passes: map[string]bool{}, tripped: map[string]bool{}}
 	for _, fault := range faults {
 		fault.Dialect = cmp.Or(fault.Dialect, standard)
 		p.effects = append(p.effects, &effect{Fault: fault, tried: map[string]bool{}})
@@ -52,24 +53,26 @@ func newProof(catalogue []check.Check, faults []mockop.Fault) *proof {
 	return p
 }
 
-// perform tries the faults on one stage. In its own dialect a fault meets every
-// check, which gives its count; elsewhere only what is still unproven is run.
+// perform tries the faults on one stage. The first round is for the faults of
+// its dialect, and gives their counts. The others run what is still unproven.
 func (p *proof) perform(s stage) error {
 	started := time.Now()
 	passing, err := p.passingOn(s)
 	if err != nil {
 		return err
 	}
-	// A fault that nothing has noticed yet is the likeliest to be meant for here.
-	effects := slices.Clone(p.effects)
-	slices.SortStableFunc(effects, func(a, b *effect) int { return cmp.Compare(b.promise(s), a.promise(s)) })
+	for _, choose := range []chooser{p.atHome, p.likelyUnproven, p.unproven} {
+		// A fault that nothing has noticed yet is the likeliest to be meant for here.
+		effects := slices.Clone(p.effects)
+		slices.SortStableFunc(effects, func(a, b *effect) int { return cmp.Compare(b.promise(s), a.promise(s)) })
 
-	var trials errgroup.Group
-	trials.SetLimit(2 * runtime.NumCPU())
-	for _, e := range effects {
-		trials.Go(func() error { return p.try(s, e, passing) })
+		var trials errgroup.Group
+		trials.SetLimit(2 * runtime.NumCPU())
+		for _, e := range effects {
+			trials.Go(func() error { return p.try(s, e, choose, passing) })
+		}
+		err = errors.Join(err, trials.Wait())
 	}
-	err = trials.Wait()
 	fmt.Fprintf(os.Stderr, "%s: %d of %d checks proven so far (%s)\n", s, len(p.tripped), len(p.catalogue), time.Since(started).Round(time.Second))
 	return err
 }
@@ -113,8 +116,13 @@ func (p *proof) passingOn(s stage) ([]check.Check, error) {
 	return slices.DeleteFunc(checks, func(c check.Check) bool { return !passed[c.ID] }), err
 }
 
-func (p *proof) try(s stage, e *effect, passing []check.Check) error {
-	checks := p.worthTrying(s, e, passing)
+func (p *proof) try(s stage, e *effect, choose chooser, passing []check.Check) error {
+	if e.Kind == outage || e.stop != nil {
+		return nil
+	}
+	p.mu.Lock()
+	checks := choose(s, e, slices.DeleteFunc(slices.Clone(passing), func(c check.Check) bool { return e.tried[s.String()+c.ID] }))
+	p.mu.Unlock()
 	if len(checks) == 0 {
 		return nil
 	}
@@ -128,7 +136,7 @@ func (p *proof) try(s stage, e *effect, passing []check.Check) error {
 		return nil
 	}
 	for _, result := range results {
-		e.tried[result.ID] = true
+		e.tried[result.ID], e.tried[s.String()+result.ID] = true, true
 		switch result.Outcome {
 		case reports.Fail, reports.Warn:
 			e.findings = append(e.findings, result)
@@ -142,28 +150,8 @@ func (p *proof) try(s stage, e *effect, passing []check.Check) error {
 		}
 	}
 	// The whole proof takes minutes, so what cannot get better is told at once.
-	if problem := e.problem(); problem != "" && len(e.findings)+len(e.errors) > 0 && e.Dialect == s.mock.Dialect && s.plain() {
+	if problem := e.problem(); problem != "" && e.Kind == legal {
 		fmt.Fprintln(os.Stderr, problem)
 	}
 	return err
-}
-
-func (p *proof) worthTrying(s stage, e *effect, passing []check.Check) []check.Check {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	home := e.Dialect == s.mock.Dialect
-	switch {
-	case e.Kind == outage, e.stop != nil:
-		return nil
-	case home && s.plain():
-		return passing
-	case e.Kind == legal:
-		return nil
-	case !home && e.Dialect != standard:
-		return nil
-	}
-	return slices.DeleteFunc(slices.Clone(passing), func(c check.Check) bool {
-		unnoticed := len(e.findings) == 0 && !e.tried[c.ID]
-		return p.tripped[c.ID] && !unnoticed
-	})
 }

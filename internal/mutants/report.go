@@ -9,7 +9,7 @@ import (
 	"github.com/opvet/opvet/reports"
 )
 
-// cascade is the most checks that one fault may upset, findings and errors
+// cascade is the most checks that one fault should upset, findings and errors
 // together. Beyond it, a reader could not find the cause among them.
 const cascade = 12
 
@@ -36,9 +36,35 @@ func (p *proof) report(w io.Writer, verbose bool) int {
 			problems = append(problems, "NEVER PASSES "+c.ID+": it passes on no faultless mock")
 		}
 	}
+	p.printSpread(w)
 	fmt.Fprintf(w, "\n%s\n", strings.Join(problems, "\n"))
 	fmt.Fprintf(w, "%d faults, %d of %d checks proven able to fail, %d problems\n", len(p.effects), proven, len(p.catalogue), len(problems))
 	return len(problems)
+}
+
+// printSpread says how many checks a defect trips, and names the defects whose
+// cause a reader would have to search for.
+func (p *proof) printSpread(w io.Writer) {
+	var counts []int
+	for _, e := range p.effects {
+		if e.Kind != defect {
+			continue
+		}
+		counts = append(counts, len(ids(e.findings)))
+		if e.cascades() {
+			fmt.Fprintln(w, e.cascadeNote())
+		}
+	}
+	if slices.Sort(counts); len(counts) > 0 && !p.quick {
+		fmt.Fprintf(w, "\nChecks tripped by a defect: median %d, nine in ten at most %d, most %d\n",
+			counts[len(counts)/2], counts[len(counts)*9/10], counts[len(counts)-1])
+	}
+}
+
+func (e *effect) cascades() bool { return len(ids(slices.Concat(e.findings, e.errors))) > cascade }
+
+func (e *effect) cascadeNote() string {
+	return fmt.Sprintf("CASCADE      %s trips %d checks and blocks %d", e.Name, len(ids(e.findings)), len(ids(e.errors)))
 }
 
 func (e *effect) print(w io.Writer, verbose bool) {
@@ -68,8 +94,6 @@ func (e *effect) problem() string {
 		return fmt.Sprintf("FALSE ALARM  %s is legal, but upsets %s: %s", e.Name, strings.Join(ids(upset), " "), upset[0].Reason)
 	case e.Kind == defect && len(e.findings) == 0:
 		return "UNNOTICED    " + e.Name + ": no check fails or warns"
-	case len(ids(upset)) > cascade:
-		return fmt.Sprintf("CASCADE      %s upsets %d checks", e.Name, len(ids(upset)))
 	}
 	return ""
 }
