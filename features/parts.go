@@ -27,16 +27,19 @@ func (w *world) part(name string) part {
 	p := part{name: name}
 	switch kind, header := strings.CutSuffix(name, "'s header"); kind {
 	case "answer":
+		w.examine()
 		reply := w.lastReply()
 		if p.source, p.members = reply, reply.JSON; header {
 			p.header, p.textual = reply.Header, true
 		}
 	case "callback":
+		w.examine()
 		p.source, p.members, p.textual = w.lastVisit(), parameters(w.lastVisit()), true
 	case "discovery document":
 		reply := w.op.FetchDiscovery()
 		p.source, p.members = reply, reply.Object()
 	case "UserInfo answer":
+		w.justGotToken()
 		reply := w.op.UserInfo(w.token(accessToken).raw)
 		p.source, p.members = reply, reply.Object()
 	case "signing key":
@@ -45,6 +48,7 @@ func (w *world) part(name string) part {
 		w.op.Require(err)
 		p.source, p.members = token, key
 	default:
+		w.justGotToken()
 		token := w.jwt(kind)
 		if p.source, p.members = token, token.Claims; header {
 			p.members = token.Header

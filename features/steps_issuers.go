@@ -10,8 +10,7 @@ import (
 )
 
 func askingOtherIssuer(p *plan, arguments []string) {
-	p.need(Introspection, Configured(func(c *target.Config) bool { return c.OtherIssuer != "" },
-		"The target has only one issuer.", "Add other_issuer to the target file."))
+	p.need(Introspection, otherTenant)
 	usingToken(p, arguments)
 	kind := p.app
 	p.need(Need{Test: func(op *Session) *Lack {

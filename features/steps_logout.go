@@ -19,7 +19,7 @@ func logoutTopic() topic {
 			},
 			{
 				phrase: `the user is {still signed in|signed out}`, doc: "Seen from whether a new sign-in shows the login page.",
-				declare: needing(SingleSignOn), run: expectSession,
+				declare: needing(loginPageShown, SingleSignOn), run: expectSession,
 			},
 			{
 				phrase: `the user returns to the app after logout`, doc: "At the address that was sent, with the state that was sent.",
@@ -46,7 +46,16 @@ func signingOut(p *plan, _ []string) {
 }
 
 func signOut(w *world) {
-	w.visited(w.app.LogOut(w.issued[idToken].raw, w.edits()...), control{})
+	app, response := w.honestApp, w.app.LogOut(w.issued[idToken].raw, w.edits()...)
+	var c control
+	if sent := response.Sent.Get("post_logout_redirect_uri"); app.PostLogoutURI() != "" && sent != "" && sent != app.PostLogoutURI() {
+		c = control{"return from logout", func() {
+			if ordinary := app.LogOut(app.SignInAfresh().ID); !ordinary.Returned() {
+				w.op.Abort("not even a logout with the registered address returns to the app: it gave %s", ordinary)
+			}
+		}}
+	}
+	w.visited(response, c)
 }
 
 func expectSession(w *world, state string) {

@@ -22,7 +22,7 @@ func outcomeTopic() topic {
 				phrase: `the request is refused with "<error>"`, run: expectError,
 				doc: `Write "a or b" for a choice. In the browser, the provider's own error page will do too.`,
 			},
-			{phrase: `the answer has the status <status>`, run: func(w *world, status int) { Expect(w.lastReply()).To(HaveStatus(status)) }},
+			{phrase: `the answer has the status <status>`, run: expectStatus},
 			{phrase: `the user returns to the app with an error`, run: func(w *world) { expectReturnedError(w) }},
 			{
 				phrase: `the user returns to the app with the error "<error>"`,
@@ -58,6 +58,11 @@ func expectSuccess(w *world) {
 	}
 }
 
+func expectStatus(w *world, status int) {
+	w.examine()
+	Expect(w.lastReply()).To(HaveStatus(status))
+}
+
 func expectTokens(w *world) {
 	if a := w.lastAttempt(); a.reply != nil {
 		Expect(a.reply).To(IssueTokens())
@@ -70,6 +75,7 @@ func expectTokens(w *world) {
 // carried out is a finding whatever the control would say.
 func (w *world) judgeRefusal(ofReply Matcher[*Reply], ofVisit Matcher[*Response]) {
 	a := w.lastAttempt()
+	w.examine()
 	if a.reply != nil && BeRefusal().Matches(a.reply) || a.response != nil && !a.response.Grants() {
 		w.prove(a.control)
 	}
@@ -106,7 +112,7 @@ func challengeWith(codes []string) Matcher[*Reply] {
 
 func expectReturnedError(w *world, codes ...string) {
 	visit := w.lastVisit()
-	if w.attempt.response == visit && !visit.Grants() {
+	if w.examine(); w.attempt.response == visit && !visit.Grants() {
 		w.prove(w.attempt.control)
 	}
 	Expect(visit).To(ReturnError(codes...))
@@ -114,7 +120,7 @@ func expectReturnedError(w *world, codes ...string) {
 
 func expectStay(w *world) {
 	visit := w.lastVisit()
-	if w.attempt.response == visit && !visit.Returned() {
+	if w.examine(); w.attempt.response == visit && !visit.Returned() {
 		w.prove(w.attempt.control)
 	}
 	Expect(visit).To(StayAtProvider())
@@ -135,4 +141,26 @@ func expectReturnTo(visit *Response, address string) bool {
 		actual = expected
 	}
 	return That(visit, "the end of the visit", actual, Exactly(expected))
+}
+
+// examine notes that the scenario has looked at how the latest request ended.
+func (w *world) examine() {
+	if w.attempt != nil {
+		w.attempt.examined = true
+	}
+}
+
+// justGotToken judges that the latest request, if it asked for tokens and no step
+// has expected its refusal, got them. Otherwise a step about tokens would pass on
+// the strength of older ones.
+func (w *world) justGotToken() bool {
+	switch a := w.attempt; {
+	case a == nil || a.examined:
+		return true
+	case a.reply != nil && a.reply.URL == w.op.Endpoint("token_endpoint") && !a.reply.Grants():
+		return Expect(a.reply).To(IssueTokens())
+	case a.response != nil && a.response == w.authorization && !a.response.Succeeded():
+		return Expect(a.response).To(Succeed())
+	}
+	return true
 }

@@ -90,16 +90,3 @@ func expectNoTokenWith(w *world, written string) {
 	}
 	expectRefusal(w)
 }
-
-// justGotToken judges that the latest request, if it asked for tokens, got them.
-// Otherwise a step would pass on the strength of an older token.
-func (w *world) justGotToken() bool {
-	a := w.lastAttempt()
-	if a.reply != nil && a.reply.URL == w.op.Endpoint("token_endpoint") && !a.reply.Grants() {
-		return Expect(a.reply).To(IssueTokens())
-	}
-	if a.response != nil && a.response == w.authorization && !a.response.Succeeded() {
-		return Expect(a.response).To(Succeed())
-	}
-	return true
-}

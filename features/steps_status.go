@@ -1,10 +1,13 @@
 package features
 
 import (
+	"fmt"
+	"net/http"
 	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
+	"github.com/opvet/opvet/suites/target"
 )
 
 const (
@@ -62,13 +65,28 @@ func tryingToken(p *plan, arguments []string) {
 
 func introspecting(p *plan, arguments []string) {
 	usingToken(p, arguments)
-	app := p.app
+	kind := p.app
 	p.need(Need{Test: func(op *Session) *Lack {
-		if op.AppFor(app(op)).AuthMethod == rpclient.NoAuth {
-			return Client(ConfidentialClient).Test(op)
+		want := kind(op)
+		if op.AppFor(want).AuthMethod == rpclient.NoAuth {
+			want = ConfidentialClient
 		}
-		return nil
+		return AllOf(Client(want), mayIntrospect(want)).Test(op)
 	}})
+}
+
+// mayIntrospect needs a client that the provider lets in: RFC 7662 4 leaves it
+// free to admit only some.
+func mayIntrospect(want target.Want) Need {
+	return Need{Test: func(op *Session) *Lack {
+		app := op.AppFor(want)
+		return Remember(op, "scenarios: introspection by "+app.ID, func() *Lack {
+			if status := app.Introspect(Random()).Status; status == http.StatusUnauthorized || status == http.StatusForbidden {
+				return NotConfigured(fmt.Sprintf("The provider does not let client %q introspect.", app.ID), "Allow that at the provider.")
+			}
+			return nil
+		})
+	}}
 }
 
 // namedToken returns a token by one of the names in anyToken.
@@ -170,6 +188,9 @@ func haveRevoked(w *world, name string) {
 }
 
 func tryToken(w *world, name, verdict string) {
+	if verdict == "works" && !w.justGotToken() {
+		return
+	}
 	success := BeOK()
 	if strings.HasSuffix(name, refreshToken) {
 		success = IssueTokens()

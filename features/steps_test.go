@@ -119,6 +119,7 @@ func TestExpectationsTellTrueFromFalse(t *testing.T) {
 		{`the app fetches "{jwks_uri}"`, `the answer mentions "kty"`, `the answer has the status 404`},
 		{"the user opens a new browser\nAnd the app starts a sign-in", `the user meets the login page`, `the user meets no page`},
 		{"the app starts a sign-in with the parameters:\n| prompt | none login |", `the user returns to the app with an error`, `the request succeeds`},
+		{`the app refreshes asking for "phone"`, "the request is refused\nAnd the ID token has \"sub\"", `the ID token has "sub"`},
 		{"the user signs out", `the user is signed out`, `the user is still signed in`},
 	} {
 		steps := signedIn

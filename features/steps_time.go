@@ -113,6 +113,9 @@ func expectOwnLifetime(w *world, kind string) {
 }
 
 func (w *world) expectLifetime(kind string, expected time.Duration) {
+	if !w.justGotToken() {
+		return
+	}
 	token, stated := w.token(kind), false
 	judge := func(source Observed, where string, seconds int64) {
 		stated = true

@@ -76,7 +76,7 @@ func (w *world) anyGrantControl() control {
 	case slices.Contains(grants, "authorization_code"):
 		return w.signInControl()
 	case slices.Contains(grants, "client_credentials"):
-		return control{"client credentials by " + app.ID, func() { ownToken(app) }}
+		return ownTokenControl(app)
 	}
 	return control{"exchange", func() { w.op.App().SignIn() }}
 }
@@ -116,8 +116,12 @@ func refreshControl(app *App) control {
 
 func haveOwnToken(w *world) {
 	reply := ownToken(w.app)
-	w.answered(reply, w.anyGrantControl())
+	w.answered(reply, ownTokenControl(w.honestApp))
 	w.asked(sentForm(reply).Get("scope"))
+}
+
+func ownTokenControl(app *App) control {
+	return control{"client credentials by " + app.ID, func() { ownToken(app) }}
 }
 
 // ownToken is set-up: client credentials, with the least that the provider accepts.
@@ -134,7 +138,11 @@ func ownToken(app *App) *Reply {
 }
 
 func (w *world) askByGrant(grant string, edits ...Edit) {
-	w.askWithControl(w.anyGrantControl(), slices.Insert(edits, 0, Set("grant_type", grant))...)
+	c := w.anyGrantControl()
+	if grant == "client_credentials" && slices.Contains(w.honestApp.Metadata.Strings("grant_types"), grant) {
+		c = ownTokenControl(w.honestApp)
+	}
+	w.askWithControl(c, slices.Insert(edits, 0, Set("grant_type", grant))...)
 }
 
 func (w *world) askWithControl(c control, edits ...Edit) {

@@ -9,10 +9,22 @@ import (
 	"github.com/opvet/opvet/suites/target"
 )
 
+// loginPageShown tells a provider that knows who is signed in from a stand-in that lets everybody through.
+var loginPageShown = Need{Test: func(op *Session) *Lack {
+	return Remember(op, "scenarios: the login page", func() (lack *Lack) {
+		op.InFreshBrowser(func() {
+			if op.App().Until(rpclient.LoginPage).Authorize().Grants() {
+				lack = NotOffered("The provider signs a new visitor in without a login page.")
+			}
+		})
+		return lack
+	})
+}}
+
 func userTopic() topic {
 	return topic{
 		title: "Choosing the user",
-		needs: map[string]Need{"browser": RealBrowser, "second-user": SecondUser, "single-sign-on": SingleSignOn},
+		needs: map[string]Need{"browser": RealBrowser, "login-page": loginPageShown, "second-user": SecondUser, "single-sign-on": SingleSignOn},
 		steps: []step{
 			{
 				phrase: `the user opens a new browser`,

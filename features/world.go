@@ -48,6 +48,8 @@ type attempt struct {
 	reply    *Reply
 	response *Response
 	control  control
+	// examined says that a step has looked at the outcome, so a refusal is no surprise.
+	examined bool
 }
 
 // control is an ordinary request of one kind, which must succeed before a refusal

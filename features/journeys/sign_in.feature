@@ -30,7 +30,7 @@ Feature: A user signs in
     When the app exchanges the code
     Then the request is refused
 
-  @id:journey.single-sign-on @may @oidc-core:3.1.2.3 @needs:single-sign-on
+  @id:journey.single-sign-on @may @oidc-core:3.1.2.3 @needs:login-page @needs:single-sign-on
   Scenario: One login serves a second app
     Why: Users expect to type their password once for all the apps of a provider.
     Mend: Keep the session for the browser, not for one client.
@@ -42,7 +42,7 @@ Feature: A user signs in
     Then the user does not meet the login page
     And the app receives tokens
 
-  @id:journey.silent-sign-in-needs-session @must @oidc-core:3.1.2.1
+  @id:journey.silent-sign-in-needs-session @must @oidc-core:3.1.2.1 @needs:login-page
   Scenario: An app can ask quietly whether a visitor is signed in
     Why: Apps ask in a hidden frame, where a page would never be seen or answered.
     Mend: Under prompt=none, return an error to the app wherever a page would be shown.
