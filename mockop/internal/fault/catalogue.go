@@ -12,9 +12,11 @@ import (
 // areas lists each file's rows, in alphabetical order.
 var areas = []func() []Fault{
 	acrFaults,
-	authPIFaults,
+	authgearFaults,
 	authorizationErrorFaults,
 	authorizationFaults,
+	authorizerFaults,
+	authPIFaults,
 	authrimFaults,
 	bearerChallengeFaults,
 	bearerFaults,
@@ -35,6 +37,7 @@ var areas = []func() []Fault{
 	logoutFaults,
 	maxAgeFaults,
 	metadataFaults,
+	multitenantFaults,
 	nativeFaults,
 	organizationFaults,
 	outages,
