@@ -3,13 +3,10 @@ package target
 import "github.com/opvet/opvet/rpclient"
 
 func authgear() Profile {
-	const prompts = "Authgear documents login and none as its only values of prompt."
 	return Profile{
 		Name: "authgear",
 		Deviations: map[string]string{
 			"max-age.enforced":           "Authgear documents max_age as unsupported.",
-			"prompt.consent-asks-again":  prompts,
-			"prompt.select-account-asks": prompts,
 			"token.scope-when-different": "Authgear documents that a token response never has scope.",
 		},
 		// No standard names these endpoints. As metadata, a target file can move them.

@@ -1,16 +1,13 @@
 package target
 
-import (
-	"slices"
-
-	"github.com/opvet/opvet/rpclient"
-)
+import "github.com/opvet/opvet/rpclient"
 
 func authorizer() Profile {
 	const plainLogout = "Authorizer documents a logout that takes redirect_uri and none of the standard parameters."
 	return Profile{
 		Name: "authorizer",
 		Deviations: map[string]string{
+			"journey.sign-out-returns-to-app": plainLogout,
 			"logout.asks-for-foreign-hint":    plainLogout,
 			"logout.asks-without-hint":        plainLogout,
 			"logout.returns-to-app":           plainLogout,
@@ -20,15 +17,11 @@ func authorizer() Profile {
 			"userinfo.no-empty-claims":        "Authorizer documents null for each claim of a granted scope that the user lacks.",
 		},
 		unlisted: func(_ string, discovery rpclient.Object) rpclient.Object {
-			also := func(member string, values ...string) []string {
-				listed := discovery.Strings(member)
-				return append(listed, slices.DeleteFunc(values, func(value string) bool { return slices.Contains(listed, value) })...)
-			}
 			return rpclient.Object{
-				"response_modes_supported":         also("response_modes_supported", "query", "fragment", "form_post", "web_message"),
-				"code_challenge_methods_supported": also("code_challenge_methods_supported", "S256", "plain"),
-				"scopes_supported":                 also("scopes_supported", "phone", "address"),
-				authMethods:                        also(authMethods, rpclient.SecretBasic, rpclient.SecretPost, rpclient.NoAuth),
+				"response_modes_supported":         alsoListed(discovery, "response_modes_supported", "query", "fragment", "form_post", "web_message"),
+				"code_challenge_methods_supported": alsoListed(discovery, "code_challenge_methods_supported", "S256", "plain"),
+				"scopes_supported":                 alsoListed(discovery, "scopes_supported", "phone", "address"),
+				authMethods:                        alsoListed(discovery, authMethods, rpclient.SecretBasic, rpclient.SecretPost, rpclient.NoAuth),
 			}
 		},
 	}
