@@ -55,7 +55,11 @@ func bearerChecks() []Check {
 		Mend:     "Verify the signature with the provider's own key and algorithm before reading any claim.",
 		Run: func(op *Session) {
 			token := bearerWorkingToken(op, op.App()).Access
-			refuse := func(label, forged string) { op.Case(label, func() { Expect(op.UserInfo(forged)).To(BeRefusal()) }) }
+			refuse := func(label, forged string) {
+				if forged != token {
+					op.Case(label, func() { Expect(op.UserInfo(forged)).To(BeRefusal()) })
+				}
+			}
 
 			refuse("one character changed", bearerAltered(token))
 			jwt, err := rpclient.ParseJWT(token)

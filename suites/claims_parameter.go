@@ -62,7 +62,7 @@ func claimsParameterChecks() []Check {
 		},
 	}, {
 		ID: "claims.requested-subject-enforced", Title: "A request for one particular sub is not answered for another user",
-		Rule: Must(Core, "3.1.2.2"), Needs: Needs(claimsParameter, SingleSignOn),
+		Rule: Must(Core, "3.1.2.2"), Needs: Needs(claimsParameter, SingleSignOn, subjectGiven),
 		Sends:    "In a signed-in browser, a claims parameter that asks for the user's own sub, and then one that asks for another.",
 		Requires: "The second gives no code while nobody else signs in.",
 		Why:      "An app that asks to confirm one user would be handed a different one.",

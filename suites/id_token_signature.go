@@ -184,7 +184,7 @@ func idTokenSignatureChecks() []Check {
 	}, {
 		ID: "id-token.no-hmac-for-public-clients", Title: "A public client's ID token is not signed with a shared secret",
 		Rule: Must(Core, "10.1"), Needs: Needs(Client(PublicClient)),
-		Sends:    "A sign-in by a public client, and by one that asked for HS256 if the provider registers it.",
+		Sends:    "A sign-in by a public client, and by one that asked for HS256 if the provider registers it without a secret.",
 		Requires: "The ID token's algorithm is not an HMAC.",
 		Why:      "A public client has no secret, so either it cannot verify the token or anybody can forge one.",
 		Mend:     "Sign with a private key for public clients, and refuse to register an HMAC algorithm for them.",
@@ -192,8 +192,12 @@ func idTokenSignatureChecks() []Check {
 			asymmetric := HaveJOSEHeader("alg", Not(OneOf(idTokenHMACAlgs...)))
 			Expect(idTokenOf(op.AppFor(PublicClient)).Token).To(asymmetric)
 			op.Case("registered for HS256", func() {
-				if op.Has(Listed("id_token_signing_alg_values_supported", "HS256"), Client(idTokenPublicHMACClient)) {
-					for _, id := range idTokensIfAny(op.AppFor(idTokenPublicHMACClient)) {
+				if !op.Has(Listed("id_token_signing_alg_values_supported", "HS256"), Client(idTokenPublicHMACClient)) {
+					return
+				}
+				// A client that asks for an HMAC and is issued a secret has made that choice itself.
+				if app := op.AppFor(idTokenPublicHMACClient); app.Secret == "" {
+					for _, id := range idTokensIfAny(app) {
 						Expect(id.Token).To(asymmetric)
 					}
 				}

@@ -28,6 +28,14 @@ var (
 	}})
 )
 
+// subjectGiven keeps a missing sub to the one finding of id-token.subject.
+var subjectGiven = Need{Test: func(op *Session) *Lack {
+	if !Remember(op, "ID tokens have sub", func() bool { return idTokenOf(op.App()).Claims["sub"] != nil }) {
+		return NotOffered("ID tokens have no sub to compare.")
+	}
+	return nil
+}}
+
 func subjectClient(subjectType, site, redirectURI string) target.Want {
 	return target.Want{
 		Name: "a client with " + subjectType + " subjects on site " + site, Dynamic: true,
@@ -38,7 +46,7 @@ func subjectClient(subjectType, site, redirectURI string) target.Want {
 func subjectChecks() []Check {
 	return []Check{{
 		ID: "subject.stable", Title: "A user has the same sub at every sign-in",
-		Rule:     Must(Core, "5.7"),
+		Rule: Must(Core, "5.7"), Needs: Needs(subjectGiven),
 		Sends:    "A sign-in, and another by the same user in a new browser. The same for a pairwise client, if there can be one.",
 		Requires: "Each client gets the same sub both times.",
 		Why:      "An app finds the user's account by sub, so a new value means a new, empty account.",
@@ -48,7 +56,7 @@ func subjectChecks() []Check {
 		},
 	}, {
 		ID: "subject.differs-between-users", Title: "Two users have different values of sub",
-		Rule: Must(Core, "2"), Needs: Needs(SecondUser),
+		Rule: Must(Core, "2"), Needs: Needs(subjectGiven, SecondUser),
 		Sends:    "A sign-in by each of two users, in separate browsers. The same for a pairwise client, if there can be one.",
 		Requires: "The two ID tokens of a client have different values of sub.",
 		Why:      "Otherwise one user is signed in to the other's account.",
@@ -58,7 +66,7 @@ func subjectChecks() []Check {
 		},
 	}, {
 		ID: "subject.public-same-for-all-clients", Title: "A public subject is the same for every client",
-		Rule: Must(Core, "8"), Needs: Needs(subjectTwoPublicClients),
+		Rule: Must(Core, "8"), Needs: Needs(subjectGiven, subjectTwoPublicClients),
 		Sends:    "One user's sign-ins to two clients that have the subject type public.",
 		Requires: "Both ID tokens have the same sub.",
 		Why:      "Apps that share accounts, such as a site and its mobile app, rely on it.",
@@ -75,7 +83,7 @@ func subjectChecks() []Check {
 		},
 	}, {
 		ID: "subject.pairwise-differs-between-sectors", Title: "A pairwise subject differs from site to site",
-		Rule: Must(Core, "8.1"), Needs: Needs(subjectPairwise, Client(subjectFarHostClient)),
+		Rule: Must(Core, "8.1"), Needs: Needs(subjectGiven, subjectPairwise, Client(subjectFarHostClient)),
 		Sends:    "One user's sign-ins to two pairwise clients whose redirect URIs have different hosts.",
 		Requires: "The two ID tokens have different values of sub.",
 		Why:      "Pairwise subjects exist so that two sites cannot tell that they have the same user.",
@@ -87,7 +95,7 @@ func subjectChecks() []Check {
 		},
 	}, {
 		ID: "subject.pairwise-same-within-sector", Title: "A pairwise subject is the same within a site",
-		Rule: Should(Core, "8.1"), Needs: Needs(subjectPairwise, Client(subjectSameHostClient)),
+		Rule: Should(Core, "8.1"), Needs: Needs(subjectGiven, subjectPairwise, Client(subjectSameHostClient)),
 		Sends:    "One user's sign-ins to two pairwise clients whose redirect URIs have the same host.",
 		Requires: "Both ID tokens have the same sub, since the host is the sector. Section 8 also speaks of a value for each client, so this only warns.",
 		Why:      "Otherwise a site that registers again loses all its users' accounts.",
@@ -99,7 +107,7 @@ func subjectChecks() []Check {
 		},
 	}, {
 		ID: "subject.pairwise-hides-user", Title: "A pairwise subject does not give the user's public one away",
-		Rule: Must(Core, "8.1"), Needs: Needs(subjectPairwise, Listed("subject_types_supported", "public"), Client(subjectPublicClient)),
+		Rule: Must(Core, "8.1"), Needs: Needs(subjectGiven, subjectPairwise, Listed("subject_types_supported", "public"), Client(subjectPublicClient)),
 		Sends:    "One user's sign-ins to a public and a pairwise client.",
 		Requires: "The pairwise sub does not contain the public one, as it stands or in base64 or hex.",
 		Why:      "Sites that can read the user's ID out of the value can match their users after all.",

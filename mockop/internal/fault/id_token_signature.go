@@ -27,7 +27,8 @@ func idTokenSignatureFaults() []Fault {
 	signing := func(name, summary string, edit Edit[JWT]) Fault {
 		return Fault{Name: name, Summary: summary, IDToken: edit}
 	}
-	undecided := func(c *Context) bool { return c.Client.IDTokenAlg == "" }
+	// A registration that names no algorithm is stored with the default.
+	undecided := func(c *Context) bool { return c.Client.IDTokenAlg == c.Settings.Signing.DefaultAlg }
 	return []Fault{
 		signing("id-token-bad-signature", "ID tokens carry a signature that does not verify.", func(_ *Context, t *JWT) { t.BreakSignature() }),
 		signing("id-token-bad-signature-es256", "ID tokens claim ES256, and the signature does not verify.", func(c *Context, t *JWT) {
@@ -51,7 +52,7 @@ func idTokenSignatureFaults() []Fault {
 				t.signWith(c, alg)
 			}
 		}),
-		onlyWhen(undecided, signing("id-token-es256-by-default", "A client that registered no algorithm gets ES256, and is not told.",
+		onlyWhen(undecided, signing("id-token-es256-by-default", "Clients that are registered with the default algorithm get ES256.",
 			func(c *Context, t *JWT) { t.signWith(c, "ES256") })),
 		onlyWhen(func(c *Context) bool { return c.Client.Public() },
 			signing("id-token-hmac-for-public-clients", "Public clients get ID tokens that are signed with a shared secret.",
@@ -71,12 +72,6 @@ func idTokenSignatureFaults() []Fault {
 		{
 			Name: "legal-es256-by-default", Summary: "ES256 signs for clients that choose nothing, and a registration says so.", Kind: Legal,
 			Policy: func(s *dialect.Settings) { s.Signing.Algs, s.Signing.DefaultAlg = s.Signing.Offered(), "ES256" },
-			Response: func(c *Context, r *Response) {
-				registers := c.Endpoint == Registration || c.Endpoint == ClientConfiguration
-				if registers && r.JSON.Has("client_id") && !r.JSON.Has("id_token_signed_response_alg") {
-					r.Set("id_token_signed_response_alg", "ES256")
-				}
-			},
 		},
 		{
 			Name: "legal-key-rotates-once", Summary: "The signing key is rotated just before the first ID token is signed, and the old one stays published.",
