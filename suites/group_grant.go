@@ -1,7 +1,17 @@
 package suites
 
-import . "github.com/opvet/opvet/internal/check"
+import (
+	"slices"
+
+	. "github.com/opvet/opvet/internal/check"
+)
 
 func grantChecks() []Check {
-	return pkceChecks()
+	return slices.Concat(
+		tokenResponseChecks(), tokenRequestChecks(), tokenErrorChecks(), codeChecks(), codeReplayChecks(),
+		pkceChecks(), pkceMethodChecks(),
+		refreshChecks(), refreshScopeChecks(), refreshRotationChecks(), refreshIDTokenChecks(), offlineChecks(),
+		clientAuthMethodChecks(), clientAuthRefusalChecks(), clientAssertionChecks(), clientAssertionKeyChecks(),
+		clientCredentialsChecks(), jwtBearerChecks(), resourceChecks(), isolationChecks(), entropyChecks(),
+	)
 }

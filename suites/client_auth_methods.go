@@ -1,0 +1,154 @@
+package suites
+
+import (
+	"encoding/base64"
+	"fmt"
+	"regexp"
+	"slices"
+
+	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/rpclient"
+	"github.com/opvet/opvet/suites/target"
+)
+
+const clientAuthMethodList = "token_endpoint_auth_methods_supported"
+
+var clientAuthPunctuation = regexp.MustCompile(`[^A-Za-z0-9]`)
+
+func clientAuthWant(method string) target.Want {
+	return target.Want{Name: "a client with the auth_method " + method, Metadata: Object{"token_endpoint_auth_method": method}}
+}
+
+func clientAuthOffered(method string) Need {
+	return AllOf(Listed(clientAuthMethodList, method), Client(clientAuthWant(method)))
+}
+
+func clientAuthMethodChecks() []Check {
+	return []Check{{
+		ID: "client-auth.basic-works", Title: "A client can send its secret by HTTP Basic",
+		Rule: Must(RFC6749, "2.3.1"),
+		Needs: Needs(AnyOf(Client(clientAuthWant(rpclient.SecretBasic)), tokenTrait("No client leaves its method open.", func(op *Session) bool {
+			return clientAuthUnpinned(op) != nil
+		}))),
+		Sends:    "A sound exchange with the ID and secret in the Authorization header, and nowhere else.",
+		Requires: "Tokens are issued.",
+		Why:      "Basic is the default of OpenID Connect and of most libraries.",
+		Mend:     "Read credentials from the header too. If this client is registered for another method, give its auth_method in the target file.",
+		Run: func(op *Session) {
+			app := clientAuthUnpinned(op)
+			if app == nil {
+				app = op.AppFor(clientAuthWant(rpclient.SecretBasic))
+			}
+
+			Expect(app.WithAuthMethod(rpclient.SecretBasic).Exchange(app.Code())).To(IssueTokens())
+		},
+	}, {
+		ID: "client-auth.basic-form-decoded", Title: "Basic credentials are form-decoded",
+		Rule: Must(RFC6749, "2.3.1"),
+		Needs: Needs(Client(ConfidentialClient), clientAuthUsesBasic, Need{Test: func(op *Session) *Lack {
+			if app := op.AppFor(ConfidentialClient); !clientAuthPunctuation.MatchString(app.ID + app.Secret) {
+				return NotConfigured("The client's ID and secret have nothing to encode.", "Give the first confidential client a secret with punctuation.")
+			}
+			return nil
+		}}),
+		Sends:    "Basic credentials in which every character but letters and digits is percent-encoded, as appendix B has it.",
+		Requires: "Tokens are issued.",
+		Why:      "Clients that follow the standard are locked out as soon as an ID or secret has punctuation.",
+		Mend:     "Split the pair at the first colon, and then form-decode each half.",
+		Run: func(op *Session) {
+			app := op.AppFor(ConfidentialClient)
+			pair := clientAuthEscape(app.ID) + ":" + clientAuthEscape(app.Secret)
+
+			reply := app.Exchange(app.Code(), clientAuthBasic(pair))
+
+			Expect(reply).To(IssueTokens())
+		},
+	}, {
+		ID: "client-auth.post-works", Title: "A client can send its secret in the body",
+		Rule: May(Core, "9"), Needs: Needs(Listed(clientAuthMethodList, rpclient.SecretPost), clientAuthMayPost),
+		Sends:    "A sound exchange with client_id and client_secret in the form.",
+		Requires: "Tokens are issued.",
+		Why:      "Discovery offers client_secret_post, and some clients have nothing else.",
+		Mend:     "Read credentials from the form too, or take the method out of discovery.",
+		Run: func(op *Session) {
+			Expect(codeGrant(clientAuthPoster(op)).request()).To(IssueTokens())
+		},
+	}, {
+		ID: "client-auth.none-works", Title: "A public client redeems its code with no secret",
+		Rule: May(Core, "9"), Needs: Needs(Client(PublicClient)),
+		Sends:    "A public client's exchange with client_id and a PKCE verifier.",
+		Requires: "Tokens are issued.",
+		Why:      "Apps in browsers and on phones cannot keep a secret.",
+		Mend:     "Ask for credentials only from clients that have some.",
+		Run: func(op *Session) {
+			Expect(codeGrant(op.AppFor(PublicClient)).request()).To(IssueTokens())
+		},
+	}, {
+		ID: "client-auth.secret-jwt-works", Title: "A client can prove its secret with a JWT",
+		Rule: May(Core, "9"), Needs: Needs(clientAuthOffered(rpclient.SecretJWT)),
+		Sends:    "A sound exchange with a client_secret_jwt assertion.",
+		Requires: "Tokens are issued.",
+		Why:      "Discovery offers the method, so clients will choose it.",
+		Mend:     "Verify the HMAC with the bytes of the secret, and accept the token endpoint as audience.",
+		Run: func(op *Session) {
+			Expect(codeGrant(op.AppFor(clientAuthWant(rpclient.SecretJWT))).request()).To(IssueTokens())
+		},
+	}, {
+		ID: "client-auth.private-key-jwt-works", Title: "A client can authenticate with its private key",
+		Rule: May(Core, "9"), Needs: Needs(clientAuthOffered(rpclient.PrivateKeyJWT)),
+		Sends:    "Sound exchanges with a private_key_jwt assertion, with and without client_id beside it.",
+		Requires: "Tokens are issued.",
+		Why:      "Discovery offers the method, and it is the one that RFC 9700 recommends.",
+		Mend:     "Find the client by the assertion's sub, verify with its registered keys, and accept the token endpoint as audience.",
+		Run: func(op *Session) {
+			grant := codeGrant(op.AppFor(clientAuthWant(rpclient.PrivateKeyJWT)))
+			if Expect(grant.request()).To(IssueTokens()) {
+				op.Case("no client_id", func() { Expect(grant.request(Remove("client_id"))).To(IssueTokens()) })
+			}
+		},
+	}}
+}
+
+var clientAuthUsesBasic = tokenTrait("The confidential client does not use HTTP Basic.", func(op *Session) bool {
+	return op.AppFor(ConfidentialClient).AuthMethod == rpclient.SecretBasic
+})
+
+// clientAuthMayPost lets a client of unknown method stand in, unless it is
+// refused: a provider may hold each client to the one method that it registered.
+var clientAuthMayPost = AnyOf(Client(clientAuthWant(rpclient.SecretPost)),
+	tokenTrait("No client may send its secret in the body.", func(op *Session) bool {
+		return clientAuthUnpinned(op) != nil && codeGrant(clientAuthPoster(op)).request().Grants()
+	}))
+
+func clientAuthPoster(op *Session) *App {
+	if want := clientAuthWant(rpclient.SecretPost); op.Has(Client(want)) {
+		return op.AppFor(want)
+	}
+	return clientAuthUnpinned(op).WithAuthMethod(rpclient.SecretPost)
+}
+
+// clientAuthUnpinned returns the confidential client if the target file names no
+// method for it, so that the harness chose one, and otherwise nil.
+func clientAuthUnpinned(op *Session) *App {
+	if !op.Has(Client(ConfidentialClient)) {
+		return nil
+	}
+	app := op.AppFor(ConfidentialClient)
+	if !slices.ContainsFunc(op.Provider.Config.Clients, func(c target.Client) bool { return c.ID == app.ID && c.AuthMethod == "" }) {
+		return nil
+	}
+	return app
+}
+
+func clientAuthBasic(pair string) Edit {
+	return Header("Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte(pair)))
+}
+
+func clientAuthEscape(text string) string {
+	return clientAuthPunctuation.ReplaceAllStringFunc(text, func(mark string) (escaped string) {
+		for _, octet := range []byte(mark) {
+			escaped += fmt.Sprintf("%%%02X", octet)
+		}
+		return escaped
+	})
+}

@@ -1,0 +1,141 @@
+package suites
+
+import (
+	"time"
+
+	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/rpclient"
+	"github.com/opvet/opvet/suites/target"
+)
+
+const (
+	codeForeignURI = "https://elsewhere.opvet.invalid/callback"
+	// codeRecommendedLife is ten minutes, and a margin for a provider that allows for clock skew.
+	codeRecommendedLife = 11 * time.Minute
+	codeLongestLife     = 24 * time.Hour
+)
+
+var codeTwoURIsClient = target.Want{
+	Name: "a client with two addresses in metadata.redirect_uris",
+	Fits: func(c rpclient.Client) bool { return len(c.Metadata.Strings("redirect_uris")) > 1 },
+	Register: func(p *target.Provider) (Object, error) {
+		first := p.OrdinaryMetadata().Strings("redirect_uris")[0]
+		return Object{"redirect_uris": []string{first, first + "-second"}}, nil
+	},
+}
+
+func codeChecks() []Check {
+	return []Check{{
+		ID: "code.redeemable", Title: "A code buys an access token",
+		Rule:     Must(RFC6749, "4.1.4"),
+		Sends:    "A sound exchange of the code from each response type that has one.",
+		Requires: "An access token is issued.",
+		Why:      "No sign-in with a code can finish otherwise.",
+		Mend:     "Store the codes of hybrid responses just as those of the code flow, and look at the error in the evidence.",
+		Run: func(op *Session) {
+			op.EachResponseType(WithCode, func(app *App, _ string) { Expect(app.Exchange(app.Code())).To(IssueTokens()) })
+		},
+	}, {
+		ID: "code.unknown-refused", Title: "A code that was never issued is refused",
+		Rule:     Must(RFC6749, "4.1.3"),
+		Sends:    "A made-up code, a real one with one character changed, and one of characters that no code can have.",
+		Requires: "The token endpoint answers invalid_grant. For the impossible code, invalid_request will do too.",
+		Why:      "Anyone could sign in with an invented code, and clients start the sign-in again only on invalid_grant.",
+		Mend:     "Look the whole code up, and answer invalid_grant when it cannot be found or decoded.",
+		Run: func(op *Session) {
+			app := op.App()
+			app.SignIn()
+			op.Case("made up", func() { Expect(app.ExchangeUnknownCode()).To(BeOAuthError("invalid_grant")) })
+			op.Case("altered", func() {
+				code := app.Code()
+				Expect(app.Exchange(code, Set("code", tokenAltered(code.Get("code"))))).To(BeOAuthError("invalid_grant"))
+			})
+			op.Case("not ASCII", func() {
+				Expect(app.ExchangeUnknownCode(Set("code", "é.%.€"))).To(BeOAuthError("invalid_grant", "invalid_request"))
+			})
+		},
+	}, {
+		ID: "code.bound-to-client", Title: "A code is useless to another client",
+		Rule: Must(RFC6749, "4.1.3"), Needs: Needs(SecondClient),
+		Sends:    "One client's code, with its verifier and redirect URI, under another client's own credentials.",
+		Requires: "The token endpoint answers invalid_grant.",
+		Why:      "Any registered app that came by a code could act for the user of another.",
+		Mend:     "Store the client with the code, and compare it with the one that authenticated.",
+		Run: func(op *Session) {
+			app := op.App()
+			app.SignIn()
+			eachRivalClient(op, func(rival *App, _ target.Want) {
+				rival.SignIn()
+				Expect(rival.Exchange(app.Code())).To(BeOAuthError("invalid_grant"))
+			})
+		},
+	}, {
+		ID: "code.same-redirect-uri", Title: "A code is refused with another redirect URI",
+		Rule:     Must(RFC6749, "4.1.3"),
+		Sends:    "Exchanges whose redirect_uri is foreign, longer than the one of the authorization request, or another registered one.",
+		Requires: "The token endpoint answers invalid_grant.",
+		Why:      "The comparison exposes a code that was diverted to one address and then slipped to the app at another.",
+		Mend:     "Store redirect_uri with the code, and compare the two as strings.",
+		Run: func(op *Session) {
+			refused := func(app *App, label, uri string) {
+				op.Case(label, func() { Expect(app.Exchange(app.Code(), Set("redirect_uri", uri))).To(BeOAuthError("invalid_grant")) })
+			}
+			app := op.App()
+			app.SignIn()
+			refused(app, "a foreign one", codeForeignURI)
+			refused(app, "a longer one", app.RedirectURI+"/more")
+			if op.Has(Client(codeTwoURIsClient)) {
+				app = op.AppFor(codeTwoURIsClient)
+				app.SignIn()
+				for _, uri := range app.Metadata.Strings("redirect_uris") {
+					if uri != app.RedirectURI {
+						refused(app, "another registered one", uri)
+						break
+					}
+				}
+			}
+		},
+	}, {
+		ID: "code.redirect-uri-required", Title: "An exchange must repeat the redirect URI",
+		Rule: Must(RFC6749, "4.1.3"), Needs: Needs(Client(codeTwoURIsClient)),
+		Sends:    "An exchange without redirect_uri, by a client that has registered several. With just one, OpenID Connect Core 3.1.3.2 allows this.",
+		Requires: "The token endpoint answers invalid_request or invalid_grant.",
+		Why:      "A comparison that can be left out protects nobody.",
+		Mend:     "Demand redirect_uri whenever the authorization request had it.",
+		Run: func(op *Session) {
+			app := op.AppFor(codeTwoURIsClient)
+			app.SignIn()
+
+			reply := app.Exchange(app.Code(), Remove("redirect_uri"))
+
+			Expect(reply).To(BeOAuthError("invalid_request", "invalid_grant"))
+		},
+	}, {
+		ID: "code.expires", Title: "A code expires",
+		Rule: Must(RFC6749, "4.1.2"), Waits: codeLongestLife,
+		Sends:    "A code that is a day old.",
+		Requires: "The token endpoint answers invalid_grant.",
+		Why:      "Unused codes lie in browser histories and logs for years.",
+		Mend:     "Store an expiry with the code, and test it at the exchange.",
+		Run:      codeRefusedAfter(codeLongestLife),
+	}, {
+		ID: "code.ten-minutes", Title: "A code lasts ten minutes at most",
+		Rule: Should(RFC6749, "4.1.2"), Waits: codeRecommendedLife,
+		Sends:    "A code that is eleven minutes old.",
+		Requires: "The token endpoint answers invalid_grant.",
+		Why:      "An app redeems its code within seconds, so a longer life serves only a thief.",
+		Mend:     "Lower the lifetime of codes; one minute is common.",
+		Run:      codeRefusedAfter(codeRecommendedLife),
+	}}
+}
+
+func codeRefusedAfter(age time.Duration) func(*Session) {
+	return func(op *Session) {
+		app := op.App()
+		app.SignIn()
+		code := app.Code()
+		op.Wait(age)
+
+		Expect(app.Exchange(code)).To(BeOAuthError("invalid_grant"))
+	}
+}

@@ -1,0 +1,162 @@
+package suites
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/rpclient"
+)
+
+const (
+	// entropyRequired falls short of the text's 128 bits so that a random UUID, with 122, only warns.
+	entropyRequired    = 120
+	entropyRecommended = 160
+	entropySamples     = 6
+	entropyHMACOctets  = 32
+)
+
+func entropyChecks() []Check {
+	const requires = "The characters that vary have room for about 128 bits. A random UUID, with 122, is left to the warning about 160."
+	return []Check{{
+		ID: "entropy.codes", Title: "Codes are too long to guess",
+		Rule:     Must(RFC6749, "10.10"),
+		Sends:    "Six sign-ins, in two sessions.",
+		Requires: requires,
+		Why:      "A guessed code is somebody's sign-in.",
+		Mend:     "Make each code from 32 bytes of a cryptographic random source.",
+		Run:      func(op *Session) { entropyOfCodes(entropySignIns(op), entropyRequired) },
+	}, {
+		ID: "entropy.tokens", Title: "Access and refresh tokens are too long to guess",
+		Rule:     Must(RFC6749, "10.10"),
+		Sends:    "Six sign-ins, in two sessions.",
+		Requires: requires + " A JWT's signature counts.",
+		Why:      "A guessed token is access to somebody's account.",
+		Mend:     "Make each opaque token from 32 bytes of a cryptographic random source.",
+		Run:      func(op *Session) { entropyOfTokens(entropySignIns(op), entropyRequired) },
+	}, {
+		ID: "entropy.recommended", Title: "Codes and tokens have room for 160 random bits",
+		Rule:     Should(RFC6749, "10.10"),
+		Sends:    "Six sign-ins, in two sessions.",
+		Requires: "The characters that vary in codes, access tokens and refresh tokens have room for 160 bits.",
+		Why:      "The margin matters when millions of tokens are valid at once, and any one will do for an attacker.",
+		Mend:     "Use 32 random bytes; a UUID is too short.",
+		Run: func(op *Session) {
+			signIns := entropySignIns(op)
+			entropyOfCodes(signIns, entropyRecommended)
+			entropyOfTokens(signIns, entropyRecommended)
+		},
+	}, {
+		ID: "entropy.client-secrets", Title: "The secrets of registered clients are too long to guess",
+		Rule: Must(RFC6749, "10.10"),
+		Needs: Needs(DynamicRegistration, tokenTrait("The provider gives registered clients no secret.", func(op *Session) bool {
+			return op.NewApp(MainClient).Secret != ""
+		})),
+		Sends:    "Six registrations.",
+		Requires: "The characters that vary in the secrets have room for about 128 bits.",
+		Why:      "A secret lasts for years, and can be tried at the token endpoint all that time.",
+		Mend:     "Make each secret from at least 32 bytes of a cryptographic random source.",
+		Run: func(op *Session) {
+			secrets := make([]string, entropySamples)
+			for i := range secrets {
+				secrets[i] = op.NewApp(MainClient).Secret
+			}
+			op.That("the bits that client secrets have room for", entropyCeiling(secrets), entropyAtLeast(entropyRequired))
+		},
+	}, {
+		ID: "entropy.hmac-secret-length", Title: "A secret for client_secret_jwt is long enough to be its key",
+		Rule:     Must(Core, "16.19"),
+		Needs:    Needs(DynamicRegistration, Need{Test: func(op *Session) *Lack { return clientAssertionWith(op, "HS256").Test(op) }}),
+		Sends:    "A registration for client_secret_jwt with HS256.",
+		Requires: "The secret has at least 32 octets.",
+		Why:      "A short key can be found offline from one assertion, and strict libraries refuse to sign with it.",
+		Mend:     "Issue secrets of at least 64 characters, which serve every HMAC algorithm.",
+		Run: func(op *Session) {
+			app := op.NewApp(clientAssertionWant(op, "HS256"))
+
+			op.That("the octets in client_secret", len(app.Secret), entropyAtLeast(entropyHMACOctets))
+		},
+	}}
+}
+
+// entropySignIns uses two sessions, so that a part that is secret but fixed for a session shows as varying.
+func entropySignIns(op *Session) []*Tokens {
+	app := op.App()
+	if op.Has(Refresh) {
+		app = app.With(app.ForRefresh())
+	}
+	signIns := make([]*Tokens, entropySamples)
+	for i := range signIns {
+		if i == entropySamples/2 {
+			op.FreshBrowser()
+		}
+		signIns[i] = app.SignIn()
+	}
+	return signIns
+}
+
+func entropyOfCodes(signIns []*Tokens, bits int) {
+	codes := entropyValues(signIns, func(t *Tokens) string { return t.Response.Get("code") })
+	That(signIns[0].Response, "the bits that codes have room for", entropyCeiling(codes), entropyAtLeast(bits))
+}
+
+func entropyOfTokens(signIns []*Tokens, bits int) {
+	for _, member := range []string{"access_token", "refresh_token"} {
+		if values := entropyValues(signIns, func(t *Tokens) string { return t.Reply.JSON.String(member) }); values[0] != "" {
+			That(signIns[0].Reply, "the bits that "+member+" has room for", entropyCeiling(values), entropyAtLeast(bits))
+		}
+	}
+}
+
+// entropyValues takes of a JWT only the signature: the rest can be known.
+func entropyValues(signIns []*Tokens, pick func(*Tokens) string) []string {
+	values := make([]string, len(signIns))
+	for i, tokens := range signIns {
+		values[i] = pick(tokens)
+		if _, err := rpclient.ParseJWT(values[i]); err == nil {
+			values[i] = values[i][strings.LastIndexByte(values[i], '.'):]
+		}
+	}
+	return values
+}
+
+func entropyAtLeast(least int) Condition {
+	return Where(fmt.Sprintf("at least %d", least), func(n int) bool { return n >= least })
+}
+
+// entropyCeiling is the most bits that values like these can hold. Randomness
+// cannot be proven from outside, but too little room for it can.
+func entropyCeiling(samples []string) int {
+	// A provider may hand out one token again while it lasts. Too few are then left to show what is fixed.
+	distinct := slices.Compact(slices.Sorted(slices.Values(samples)))
+	longest := slices.MaxFunc(distinct, func(a, b string) int { return len(a) - len(b) })
+	positions, seen := 0, ""
+	for at := range len(longest) {
+		column := ""
+		for _, sample := range distinct {
+			if at < len(sample) {
+				column += sample[at : at+1]
+			}
+		}
+		if len(distinct) < len(samples) || strings.Count(column, column[:1]) < len(distinct) {
+			positions, seen = positions+1, seen+column
+		}
+	}
+	return int(float64(positions) * math.Log2(float64(entropyAlphabet(seen))))
+}
+
+// entropyAlphabet is the size of the smallest usual alphabet that has all the characters.
+func entropyAlphabet(seen string) int {
+	const digits, lower, upper = "0123456789", "abcdefghijklmnopqrstuvwxyz", "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+	for _, alphabet := range []string{
+		digits, digits + lower[:6], digits + upper[:6], digits + lower, digits + upper,
+		digits + lower + upper + "-_", digits + lower + upper + "+/",
+	} {
+		if strings.Trim(seen, alphabet) == "" {
+			return len(alphabet)
+		}
+	}
+	return '~' - ' ' + 1
+}

@@ -1,0 +1,78 @@
+package suites
+
+import (
+	"slices"
+	"strings"
+
+	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/rpclient"
+	"github.com/opvet/opvet/suites/target"
+)
+
+var (
+	offlineListed = Listed("scopes_supported", "offline_access")
+	offlineScope  = Scope("openid offline_access")
+	offlineClient = target.Want{
+		Name:     "a client with the refresh_token grant",
+		Metadata: Object{"grant_types": []string{"authorization_code", "refresh_token"}},
+	}
+	offlineNotGranted = Where("a scope without offline_access", func(scope string) bool {
+		return !slices.Contains(strings.Fields(scope), "offline_access")
+	})
+	offlineCodelessTypes = []string{"id_token token", "token"}
+)
+
+func offlineChecks() []Check {
+	return []Check{{
+		ID: "offline.gives-refresh-token", Title: "offline_access, with consent, gives a refresh token",
+		Rule: May(Core, "11"), Needs: Needs(offlineListed, Client(offlineClient)),
+		Sends:    "A sign-in with the scope offline_access and prompt=consent, which the user allows.",
+		Requires: "The token response has a refresh token.",
+		Why:      "Discovery lists the scope, and this is how a standard client asks for lasting access.",
+		Mend:     "Allow the client the refresh_token grant and the scope, or take the scope out of scopes_supported.",
+		Run: func(op *Session) {
+			tokens := op.AppFor(offlineClient).SignIn(offlineScope, Set("prompt", "consent"))
+
+			Expect(tokens.Reply).To(HaveMember("refresh_token", ANonEmptyString))
+		},
+	}, {
+		ID: "offline.needs-code", Title: "offline_access is ignored when no code is issued",
+		Rule: Must(Core, "11"), Needs: Needs(offlineListed, AnyResponseType(offlineCodelessTypes)),
+		Sends:    "An implicit request with the scope offline_access and prompt=consent.",
+		Requires: "It succeeds, with no refresh token and without granting that scope.",
+		Why:      "Lasting access must not travel through the browser.",
+		Mend:     "Drop offline_access from the scope unless the response type has code.",
+		Run: func(op *Session) {
+			op.EachResponseType(offlineCodelessTypes, func(app *App, _ string) {
+				app.Granted()
+
+				response := app.Authorize(offlineScope, Set("prompt", "consent"))
+
+				Expect(response).To(Succeed(), HaveParam("refresh_token", Absent), HaveParam("scope", Optional(offlineNotGranted)))
+			})
+		},
+	}, {
+		ID: "offline.needs-consent", Title: "Offline access is not granted on an earlier consent to less",
+		Rule: Must(Core, "11"),
+		Needs: Needs(offlineListed, DynamicRegistration, tokenTrait("The provider asks for no consent to a new client.", func(op *Session) bool {
+			return op.NewApp(MainClient).Code().Met(rpclient.ConsentPage)
+		})),
+		Sends:    "A new client's sign-in for openid alone, and then a request with offline_access and prompt=none.",
+		Requires: "The request is refused, or offline_access is not granted.",
+		Why:      "An app would gain lasting access without the user ever having been asked.",
+		Mend:     "Record consent for each scope, and ask again when offline_access is new.",
+		Run: func(op *Session) {
+			app := op.NewApp(MainClient)
+			app.SignIn()
+
+			response := app.Authorize(offlineScope, Set("prompt", "none"))
+
+			if response.Get("code") == "" {
+				Expect(response).To(GrantNothing())
+				return
+			}
+			// A refresh token alone proves nothing: the section allows them for other purposes.
+			Expect(app.Redeem(response).Reply).To(Either(HaveMember("scope", Optional(offlineNotGranted)), HaveMember("refresh_token", Absent)))
+		},
+	}}
+}
