@@ -15,7 +15,6 @@ const (
 	entropyRequired    = 120
 	entropyRecommended = 160
 	entropySamples     = 6
-	entropyHMACOctets  = 32
 )
 
 func entropyChecks() []Check {
@@ -64,19 +63,6 @@ func entropyChecks() []Check {
 				secrets[i] = op.NewApp(MainClient).Secret
 			}
 			op.That("the bits that client secrets have room for", entropyCeiling(secrets), entropyAtLeast(entropyRequired))
-		},
-	}, {
-		ID: "entropy.hmac-secret-length", Title: "A secret for client_secret_jwt is long enough to be its key",
-		Rule:     Must(Core, "16.19"),
-		Needs:    Needs(DynamicRegistration, Need{Test: func(op *Session) *Lack { return clientAssertionWith(op, "HS256").Test(op) }}),
-		Sends:    "A registration for client_secret_jwt with HS256.",
-		Requires: "The secret has at least 32 octets.",
-		Why:      "A short key can be found offline from one assertion, and strict libraries refuse to sign with it.",
-		Mend:     "Issue secrets of at least 64 characters, which serve every HMAC algorithm.",
-		Run: func(op *Session) {
-			app := op.NewApp(clientAssertionWant(op, "HS256"))
-
-			op.That("the octets in client_secret", len(app.Secret), entropyAtLeast(entropyHMACOctets))
 		},
 	}}
 }

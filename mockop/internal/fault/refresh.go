@@ -1,21 +1,98 @@
 package fault
 
 import (
+	"time"
+
+	"github.com/opvet/opvet/mockop/internal/dialect"
 	"github.com/opvet/opvet/mockop/internal/oauth"
 	"github.com/opvet/opvet/mockop/internal/store"
 )
+
+var onRefresh = OnGrant(oauth.GrantRefresh)
 
 func refreshFaults() []Fault {
 	return []Fault{
 		{
 			Name: "refresh-narrowing-shrinks-grant", Summary: "Narrowing one refresh narrows the new refresh token too.",
-			When:          func(c *Context) bool { return c.GrantType() == oauth.GrantRefresh && c.Param("scope") != "" },
+			When:          func(c *Context) bool { return onRefresh(c) && c.Param("scope") != "" },
 			RefreshRecord: func(c *Context, t *store.Token) { t.Scope = oauth.ParseList(c.Param("scope")) },
 		},
 		{
 			Name: "refresh-scope-ignored", Summary: "The scope of a refresh request is ignored.",
-			When:    OnGrant(oauth.GrantRefresh),
-			Request: func(c *Context) { c.Params.Del("scope") },
+			When: onRefresh, Request: func(c *Context) { c.Params.Del("scope") },
+		},
+		{
+			Name: "refresh-narrowing-in-name-only", Summary: "A refresh reports the narrower scope, and the token keeps the whole.",
+			When:         func(c *Context) bool { return onRefresh(c) && c.Param("scope") != "" && !c.Refused() },
+			AccessRecord: func(c *Context, t *store.Token) { t.Scope = c.Presented.Scope },
+			Response:     func(c *Context, r *Response) { r.Set("scope", c.Param("scope")) },
+		},
+		{Name: "refresh-scope-widens", Summary: "A refresh gets any scope that it asks for.", Skip: Rules("refresh.scope-within-grant")},
+		{
+			Name: "refresh-default-scope", Summary: "A refresh that names no scope gets openid alone.",
+			When:         func(c *Context) bool { return onRefresh(c) && c.Param("scope") == "" },
+			AccessRecord: func(_ *Context, t *store.Token) { t.Scope = oauth.List{oauth.ScopeOpenID} },
+		},
+		{
+			Name: "refresh-successor-expired", Summary: "The refresh token from a refresh has no lifetime, so it is dead on arrival.",
+			When: onRefresh, RefreshRecord: func(c *Context, t *store.Token) { t.Expires = c.Now },
+		},
+		{
+			Name: "refresh-access-token-not-stored", Summary: "The access token from a refresh is not active.",
+			When: onRefresh, AccessRecord: func(_ *Context, t *store.Token) { t.Revoked = true },
+		},
+		{Name: "refresh-token-unverified", Summary: "Any text passes as a refresh token, another issuer's too.", Skip: Rules("refresh.known")},
+		{
+			Name: "refresh-takes-access-token", Summary: "An access token passes as a refresh token.",
+			Skip: Rules("refresh.known"),
+			When: func(c *Context) bool {
+				_, issued := c.Store.AccessTokens.Get(store.TokenKey(c.Param("refresh_token")))
+				return issued
+			},
+		},
+		{Name: "refresh-any-client", Summary: "Any client can use a refresh token.", Skip: Rules("refresh.same-client")},
+		{
+			Name: "refresh-other-client-wrong-error", Summary: "Another client's refresh token gets invalid_request.",
+			Errors: answeredWith("refresh.same-client", "invalid_request"),
+		},
+		{
+			Name: "refresh-lifetime-ignored", Summary: "Refresh tokens last a year, whatever is configured.",
+			RefreshRecord: func(c *Context, t *store.Token) { t.Expires = c.Now.AddDate(1, 0, 0) },
+		},
+		{
+			Name: "refresh-never-rotates", Summary: "Not even a public client's refresh token is replaced.",
+			Policy: func(s *dialect.Settings) { s.Refresh.Rotation = dialect.RotateNever },
+		},
+		{Name: "refresh-old-token-lives", Summary: "A replaced refresh token keeps working.", Skip: Rules("refresh.single-use")},
+		{
+			Name: "refresh-replay-keeps-successor", Summary: "Replaying a replaced refresh token leaves the current one working.",
+			Policy: func(s *dialect.Settings) { s.Refresh.ReuseRevokes = false },
+		},
+		racy("refresh-spent-late", "Simultaneous uses of one refresh token all succeed.", oauth.GrantRefresh, "refresh.single-use",
+			func(c *Context) time.Time { return c.Presented.RotatedAt }),
+		{
+			Name: "offline-access-no-refresh-token", Summary: "A grant with offline_access gets no refresh token, since that kind is not set up.",
+			When: func(c *Context) bool {
+				return c.GrantType() == oauth.GrantCode && c.Grant.Scope.Has(oauth.ScopeOffline)
+			},
+			Response: func(_ *Context, r *Response) { delete(r.JSON, "refresh_token") },
+		},
+		{Name: "offline-access-without-code", Summary: "offline_access is granted to implicit requests.", Skip: Rules("scope.offline-needs-code")},
+		{
+			Name: "offline-access-without-consent", Summary: "Any earlier consent is enough for offline_access.",
+			Skip: Rules("consent.given"),
+			When: func(c *Context) bool {
+				_, consented := c.Store.Consents.Get(store.ConsentKey(c.User.Username, c.Client.ID))
+				return consented && c.Auth.Scope.Has(oauth.ScopeOffline)
+			},
+		},
+		{
+			Name: "legal-refresh-grace-period", Summary: "A replaced refresh token works for thirty seconds more.", Kind: Legal,
+			Policy: func(s *dialect.Settings) { s.Refresh.GracePeriod = 30 * dialect.Second },
+		},
+		{
+			Name: "legal-refresh-needs-offline-access", Summary: "Only offline_access brings a refresh token.", Kind: Legal,
+			Policy: func(s *dialect.Settings) { s.Refresh.RequireOfflineAccess = true },
 		},
 	}
 }

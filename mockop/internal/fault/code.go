@@ -1,0 +1,62 @@
+package fault
+
+import (
+	"strings"
+	"time"
+
+	"github.com/opvet/opvet/mockop/internal/dialect"
+	"github.com/opvet/opvet/mockop/internal/oauth"
+)
+
+// raceWindow is the time between reading a code or token and recording its use.
+// The winner's answer takes as long, so a client that waits for it never gets in.
+const raceWindow = 25 * time.Millisecond
+
+func racy(name, summary, grantType, rule string, spentAt func(*Context) time.Time) Fault {
+	return Fault{
+		Name: name, Summary: summary, Skip: Rules(rule),
+		When: func(c *Context) bool {
+			return c.GrantType() == grantType && (spentAt(c).IsZero() || c.Now.Sub(spentAt(c)) < raceWindow)
+		},
+		Response: func(_ *Context, r *Response) { r.Delay = raceWindow },
+	}
+}
+
+func codeFaults() []Fault {
+	const spentMemory = 20 * time.Second
+	return []Fault{
+		{Name: "code-unverified", Summary: "Any text passes as a code, another issuer's code too.", Skip: Rules("code.known")},
+		{Name: "code-unknown-wrong-error", Summary: "An unknown code gets invalid_request.", Errors: answeredWith("code.known", "invalid_request")},
+		{Name: "code-any-client", Summary: "Any client can redeem a code.", Skip: Rules("code.same-client")},
+		{Name: "code-redirect-uri-unchecked", Summary: "The redirect_uri of an exchange is not compared.", Skip: Rules("code.same-redirect-uri")},
+		{
+			Name: "code-redirect-uri-prefix", Summary: "The redirect_uri of an exchange need only start like the first.",
+			When: func(c *Context) bool { return strings.HasPrefix(c.Param("redirect_uri"), c.Auth.RedirectURI) },
+			Skip: Rules("code.same-redirect-uri"),
+		},
+		{
+			Name: "code-redirect-uri-any-registered", Summary: "An exchange may name any of the client's redirect URIs.",
+			When: func(c *Context) bool { return oauth.List(c.Client.RedirectURIs).Has(c.Param("redirect_uri")) },
+			Skip: Rules("code.same-redirect-uri"),
+		},
+		{Name: "code-redirect-uri-optional", Summary: "An exchange may always leave redirect_uri out.", Skip: Rules("code.redirect-uri-present")},
+		{
+			Name: "code-lasts-a-month", Summary: "Codes last thirty days.",
+			Policy: func(s *dialect.Settings) { s.Lifetimes.Code = 30 * dialect.Day },
+		},
+		{Name: "code-expiry-unchecked", Summary: "An expired code works until it is cleaned away, an hour later.", Skip: Rules("code.unexpired")},
+		{Name: "code-reusable", Summary: "A code works any number of times.", Skip: Rules("code.single-use")},
+		{
+			Name: "code-use-forgotten", Summary: "The record of a code's use is kept for twenty seconds only.",
+			When: func(c *Context) bool { return c.Now.Sub(c.Code.SpentAt) > spentMemory },
+			Skip: Rules("code.single-use"),
+		},
+		racy("code-spent-late", "Simultaneous exchanges of one code all succeed.", oauth.GrantCode, "code.single-use",
+			func(c *Context) time.Time { return c.Code.SpentAt }),
+		{Name: "code-replay-keeps-tokens", Summary: "Replaying a code leaves its tokens working.", Skip: Rules("code.reuse-revokes")},
+		{
+			Name: "legal-optional-redirect-uri", Summary: "A client with one redirect URI may leave it out of the exchange.", Kind: Legal,
+			Policy: func(s *dialect.Settings) { s.Token.OptionalRedirectURI = true },
+		},
+	}
+}

@@ -1,0 +1,35 @@
+package fault
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+
+	"github.com/opvet/opvet/mockop/internal/dialect"
+)
+
+func entropyFaults() []Fault {
+	// shortened writes the secrets of one name as a fixed prefix and so many random bytes.
+	shortened := func(name, prefix string, bytes int) Edit[Secret] {
+		return func(_ *Context, s *Secret) {
+			if sum := sha256.Sum256([]byte(s.Value)); s.Name == name {
+				s.Value = prefix + hex.EncodeToString(sum[:bytes])
+			}
+		}
+	}
+	return []Fault{
+		{Name: "entropy-short-code", Summary: "Codes have 48 random bits.", Secret: shortened("code", "", 6)},
+		{Name: "entropy-128-bit-code", Summary: "Codes have 128 random bits, not the recommended 160.", Secret: shortened("code", "", 16)},
+		{
+			Name: "entropy-padded-refresh-token", Summary: "Refresh tokens are long, but only 48 of their bits are random.",
+			Secret: shortened("refresh_token", "mockop-refresh-token-version-1-", 6),
+		},
+		{
+			Name: "entropy-short-access-token", Summary: "Access tokens are opaque, with 64 random bits.",
+			Policy: func(s *dialect.Settings) { s.Token.Format = dialect.FormatOpaque }, Secret: shortened("access_token", "", 8),
+		},
+		{
+			Name: "entropy-padded-client-secret", Summary: "The secrets of registered clients are long, but only 48 of their bits are random.",
+			Secret: shortened("client_secret", "mockop-client-secret-for-a-dynamically-registered-client-", 6),
+		},
+	}
+}
