@@ -10,5 +10,7 @@ func managementChecks() []Check {
 	return slices.Concat(
 		revocationChecks(), revocationClientChecks(),
 		introspectionChecks(), introspectionInactiveChecks(), introspectionCallerChecks(),
+		deviceChecks(), devicePollingChecks(),
+		logoutChecks(), logoutRedirectChecks(), backChannelChecks(), logoutTokenChecks(), frontChannelChecks(), sessionChecks(),
 	)
 }

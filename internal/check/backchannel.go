@@ -105,3 +105,9 @@ func (op *Session) LogoutToken(notification *rpclient.Exchange) *Token {
 	}
 	return op.TokenIn(notification, "logout token", raw)
 }
+
+// ThatIn judges a value worked out from a request that the provider made, which
+// becomes the deciding exchange.
+func (op *Session) ThatIn(request *rpclient.Exchange, subject string, value any, condition Condition) bool {
+	return op.judge([]*rpclient.Exchange{request}, condition.Compare(subject, value))
+}

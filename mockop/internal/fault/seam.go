@@ -63,7 +63,8 @@ type Notification struct {
 	Params                   url.Values
 	// Body, when set, is sent in place of Params.
 	Body string
-	Drop bool
+	// Drop sends nothing, and Twice sends a back-channel request two times.
+	Drop, Twice bool
 }
 
 // Response is an HTTP response that has not been sent.

@@ -39,6 +39,9 @@ func notify(c *core.Call, session *store.Session) (frames []string) {
 			if !post.Drop {
 				posts = append(posts, post)
 			}
+			if post.Twice {
+				posts = append(posts, post)
+			}
 		}
 		if c.Settings.Logout.FrontChannel && client.FrontChannelLogoutURI != "" {
 			frame := fault.Notification{URI: client.FrontChannelLogoutURI, Params: url.Values{"iss": {c.Issuer}, "sid": {session.Login.SessionID}}}

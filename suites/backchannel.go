@@ -1,0 +1,152 @@
+package suites
+
+import (
+	"mime"
+	"net/http"
+	"net/url"
+	"strings"
+
+	. "github.com/opvet/opvet/internal/check"
+)
+
+func backChannelChecks() []Check {
+	return []Check{{
+		ID: "backchannel.notifies-client", Title: "The app that asked for a logout gets a back-channel request",
+		Rule: Must(BackChannel, "2.3"), Needs: Needs(BackChannelLogout),
+		Sends:    "A sign-in and a logout by a client with a backchannel_logout_uri on opvet's listener.",
+		Requires: "A request arrives there within ten seconds.",
+		Why:      "An app may rely on this request alone to end its own session.",
+		Mend:     "Notify every client of the session, the one that asked included. If you do, check that the provider can reach network.public_url.",
+		Run: func(op *Session) {
+			app := op.NotifiedApp()
+			app.LogOut(app.SignInAfresh().ID)
+			backChannelExpectRequest(op, app)
+		},
+	}, {
+		ID: "backchannel.notifies-other-clients", Title: "Every app of the session gets a back-channel request",
+		Rule: Must(BackChannel, "2.3"), Needs: Needs(BackChannelLogout, SecondNotifiedClient, SingleSignOn),
+		Sends:    "Sign-ins to two clients in one browser, and a logout by the later one.",
+		Requires: "The earlier client gets a logout token that is addressed to it.",
+		Why:      "Otherwise the user stays signed in to apps that they believe they have left.",
+		Mend:     "Keep the list of clients in the session, and make a token for each.",
+		Run: func(op *Session) {
+			other := op.NotifiedApp()
+			app := op.NotifiedApp(other)
+			other.SignInAfresh()
+
+			app.LogOut(app.SignIn().ID)
+
+			own := op.LogoutToken(app.Notification())
+			// A wrong aud in every token is the finding of token-claims.
+			if backChannelExpectRequest(op, other) && HaveClaim("aud", Including(app.ID)).Matches(own) {
+				Expect(op.LogoutToken(other.Notification())).To(HaveClaim("aud", Including(other.ID)))
+			}
+		},
+	}, {
+		ID: "backchannel.request-format", Title: "A logout token arrives as a posted form",
+		Rule: Must(BackChannel, "2.5"), Needs: Needs(BackChannelLogout),
+		Sends:    "A sign-in and a logout.",
+		Requires: "The request is a POST of type application/x-www-form-urlencoded, with one logout_token in its body.",
+		Why:      "Client libraries look for the token there and nowhere else.",
+		Mend:     "Post logout_token as a form, not as JSON.",
+		Run: func(op *Session) {
+			app := op.NotifiedApp()
+			app.LogOut(app.SignInAfresh().ID)
+
+			request := app.Notification()
+
+			mediaType, _, _ := mime.ParseMediaType(request.RequestHeader.Get("Content-Type"))
+			form, _ := url.ParseQuery(string(request.RequestBody))
+			op.ThatIn(request, "the method", request.Method, Exactly(http.MethodPost))
+			op.ThatIn(request, "header Content-Type", mediaType, Exactly("application/x-www-form-urlencoded"))
+			op.ThatIn(request, "the number of logout_token parameters", len(form["logout_token"]), Exactly(1))
+		},
+	}, {
+		ID: "backchannel.keeps-registered-query", Title: "A back-channel request keeps the query of the registered address",
+		Rule: Must(BackChannel, "2.2"), Needs: Needs(BackChannelLogout, backChannelQuery),
+		Sends:    "A logout by a client whose backchannel_logout_uri has a query.",
+		Requires: "The request has that query.",
+		Why:      "Apps use it to tell tenants or providers apart.",
+		Mend:     "Post to the address exactly as it was registered.",
+		Run: func(op *Session) {
+			app := op.NotifiedApp()
+			app.LogOut(app.SignInAfresh().ID)
+			logoutExpectQuery(op, app.Route.URL, app.Notification().URL)
+		},
+	}, {
+		ID: "backchannel.sent-once", Title: "A back-channel request that succeeded is not sent again",
+		Rule: Should(BackChannel, "2.5"), Needs: Needs(BackChannelLogout),
+		Sends:    "Two sign-ins to one client in one browser, and a logout. The client answers 200.",
+		Requires: "The same logout token does not arrive twice before the logout is over.",
+		Why:      "Apps refuse a token that they have seen, and log it as an attack.",
+		Mend:     "List each client once, and retry only after a failure that may pass.",
+		Run: func(op *Session) {
+			app := op.NotifiedApp()
+			app.SignInAfresh()
+			app.LogOut(app.SignIn().ID)
+
+			first, copies := app.Notification(), 0
+			for _, request := range app.Notifications(1) {
+				if string(request.RequestBody) == string(first.RequestBody) {
+					copies++
+				}
+			}
+			op.ThatIn(first, "the copies of the request", copies, Exactly(1))
+		},
+	}, {
+		ID: "backchannel.sid-in-id-token", Title: "With back-channel sessions on offer, ID tokens name their session",
+		Rule: Must(BackChannel, "2.1"), Needs: Needs(BackChannelLogout, Flag("backchannel_logout_session_supported")),
+		Sends:    "Sign-ins in two browsers, by a client that wants logout tokens.",
+		Requires: "Each ID token has a sid, and the two differ.",
+		Why:      "The app finds the session to end by this value.",
+		Mend:     "Give each browser session an identifier, and put it in the ID token as sid.",
+		Run: func(op *Session) {
+			logoutExpectSessionIDs(op.NotifiedApp().App)
+		},
+	}, {
+		ID: "backchannel.logout-revokes-refresh-tokens", Title: "A logout revokes refresh tokens that are not for offline access",
+		Rule: Should(BackChannel, "2.7"), Needs: Needs(Flag("backchannel_logout_supported"), Logout, SingleSignOn, backChannelOnlineRefresh),
+		Sends:    "A sign-in without offline_access, a logout, and then the refresh token.",
+		Requires: "The refresh is refused.",
+		Why:      "The app would keep its access although the user has signed out.",
+		Mend:     "Tie such refresh tokens to the session, and revoke them when it ends.",
+		Run: func(op *Session) {
+			app := op.App()
+			tokens := app.SignInAfresh()
+			refreshToken := revocationRefreshed(app, tokens).Refresh
+
+			app.LogOut(tokens.ID, logoutStaying)
+
+			Expect(app.Refresh(refreshToken)).To(BeRefusal())
+		},
+	}}
+}
+
+var (
+	backChannelQuery = Need{Test: func(op *Session) *Lack {
+		if !strings.Contains(op.NotifiedApp().Route.URL, "?") {
+			return NotConfigured("The client's backchannel_logout_uri has no query.", "Register one with a query, and give it in the client's metadata.")
+		}
+		return nil
+	}}
+
+	backChannelOnlineRefresh = Need{Test: func(op *Session) *Lack {
+		tokens := op.App().SignIn()
+		if tokens.Refresh == "" || strings.Contains(tokens.Response.Sent.Get("scope")+tokens.Reply.JSON.String("scope"), "offline_access") {
+			return NotOffered("The provider gives refresh tokens only for offline access.")
+		}
+		return nil
+	}}
+)
+
+func backChannelExpectRequest(op *Session, app *NotifiedApp) bool {
+	count := len(app.Notifications(1))
+	return op.That("the requests to the back-channel logout URI", count, Where("one or more", func(count int) bool { return count > 0 }))
+}
+
+func logoutExpectSessionIDs(app *App) {
+	first := app.SignInAfresh().IDToken()
+	if Expect(first).To(HaveClaim("sid", ANonEmptyString)) {
+		Expect(app.SignInAfresh().IDToken()).To(HaveClaim("sid", Not(Exactly(first.Claims["sid"]))))
+	}
+}
