@@ -11,6 +11,7 @@ func managementChecks() []Check {
 		revocationChecks(), revocationClientChecks(),
 		introspectionChecks(), introspectionInactiveChecks(), introspectionCallerChecks(),
 		deviceChecks(), devicePollingChecks(),
+		registrationChecks(), registrationRefusalChecks(), registrationDisplayChecks(), clientConfigChecks(),
 		logoutChecks(), logoutRedirectChecks(), backChannelChecks(), logoutTokenChecks(), frontChannelChecks(), sessionChecks(),
 	)
 }

@@ -171,6 +171,6 @@ func (f *flow) showConsent(problem string) {
 	f.Show(http.StatusOK, pages.Consent{
 		Form: f.form(problem), Username: f.User.Username, Org: f.Auth.Org, UserCode: f.Auth.UserCode,
 		Items: f.consentItems(), Audience: f.Auth.Audience,
-		LogoURI: f.Client.LogoURI, PolicyURI: f.Client.PolicyURI, TermsURI: f.Client.TermsURI,
+		ClientURI: f.Client.ClientURI, LogoURI: f.Client.LogoURI, PolicyURI: f.Client.PolicyURI, TermsURI: f.Client.TermsURI,
 	})
 }

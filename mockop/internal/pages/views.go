@@ -42,8 +42,8 @@ type Consent struct {
 	Form
 	Username, Org, UserCode string
 	Items, Audience         []string
-	// LogoURI, PolicyURI and TermsURI are the client's, and are linked, never loaded.
-	LogoURI, PolicyURI, TermsURI string
+	// These addresses are the client's, and are linked, never loaded.
+	ClientURI, LogoURI, PolicyURI, TermsURI string
 }
 
 // Device asks for the code that a device shows.

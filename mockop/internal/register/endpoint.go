@@ -15,15 +15,16 @@ import (
 )
 
 var (
-	deleteRemoves = core.Duty{Name: "registration.delete-removes", Spec: "RFC 7592 2.3"}
-	deleteRevokes = core.Duty{Name: "registration.delete-revokes", Spec: "RFC 7592 2.3"}
-	updateSaves   = core.Duty{Name: "registration.update-saves", Spec: "RFC 7592 2.2"}
+	deleteRemoves     = core.Duty{Name: "registration.delete-removes", Spec: "RFC 7592 2.3"}
+	deleteRevokes     = core.Duty{Name: "registration.delete-revokes", Spec: "RFC 7592 2.3"}
+	updateKeepsSecret = core.Duty{Name: "registration.update-keeps-secret", Spec: "RFC 7592 2.2"}
+	updateSaves       = core.Duty{Name: "registration.update-saves", Spec: "RFC 7592 2.2"}
 )
 
 // Rules describes the package's rules and duties.
 func Rules() []core.Duty {
 	return append(core.Describe(openingRules, accessRules, readingRules, updateRules, metadataRules),
-		deleteRemoves, deleteRevokes, updateSaves)
+		deleteRemoves, deleteRevokes, updateKeepsSecret, updateSaves)
 }
 
 // request is metadata on its way through the rules.
@@ -122,7 +123,11 @@ func Manage(c *core.Call) *oauth.Error {
 		}
 		if c.Does(updateSaves) {
 			r.wanted.ID = c.Client.ID
-			return r.save(http.StatusOK, c.Client.Secret, c.Client.Registration())
+			secret := c.Client.Secret
+			if r.sent.Text("client_secret") != "" && !c.Does(updateKeepsSecret) {
+				secret = r.sent.Text("client_secret")
+			}
+			return r.save(http.StatusOK, secret, c.Client.Registration())
 		}
 		fallthrough
 	default:

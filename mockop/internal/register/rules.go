@@ -82,6 +82,11 @@ var metadataRules = []rule{
 		return r.refuseRedirects(func(u *url.URL) bool { return implicit && (u.Scheme != "https" || u.Hostname() == "localhost") },
 			"a web client with the implicit grant needs https and a host other than localhost")
 	}},
+	{Name: "registration.web-needs-https", Spec: "RFC 9700 2.6", Check: func(r *request) *oauth.Error {
+		web := r.wanted.ApplicationType != "native"
+		return r.refuseRedirects(func(u *url.URL) bool { return web && u.Scheme == "http" && !oauth.IsLoopback(u.Hostname()) },
+			"use https, or http on loopback; a client in the config file may have any address")
+	}},
 	{Name: "registration.native-redirects", Spec: "OIDC Registration 2", Check: func(r *request) *oauth.Error {
 		native := r.wanted.ApplicationType == "native"
 		return r.refuseRedirects(func(u *url.URL) bool { return native && u.Scheme == "http" && !oauth.IsLoopback(u.Hostname()) },

@@ -1,0 +1,135 @@
+package fault
+
+import (
+	"bytes"
+	"fmt"
+	"html"
+	"maps"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/opvet/opvet/mockop/internal/directory"
+	"github.com/opvet/opvet/mockop/internal/oauth"
+)
+
+func registrationFaults() []Fault {
+	return slices.Concat(registrationAnswerFaults(), registrationRuleFaults(), registrationPageFaults())
+}
+
+// clientAnswer edits the description of a client that an endpoint returns.
+func clientAnswer(at Endpoint, name, summary string, edit func(oauth.Object)) Fault {
+	return Fault{Name: name, Summary: summary, At: At(at), Response: func(_ *Context, r *Response) {
+		if r.JSON.Has("client_id") {
+			edit(r.JSON)
+		}
+	}}
+}
+
+func registrationAnswerFaults() []Fault {
+	without := func(name, summary string, members ...string) Fault {
+		return clientAnswer(Registration, name, summary, func(body oauth.Object) {
+			for _, member := range members {
+				delete(body, member)
+			}
+		})
+	}
+	unmanaged := without("legal-registration-unmanaged", "A registration cannot be read, changed or deleted.",
+		"registration_access_token", "registration_client_uri")
+	unmanaged.Kind = Legal
+	return []Fault{
+		{
+			Name: "registration-answers-200", Summary: "A registration is answered with 200, not 201.",
+			At: At(Registration), Response: changeStatus(http.StatusCreated, http.StatusOK),
+		},
+		clientAnswer(Registration, "registration-issued-at-as-string", "client_id_issued_at is a string.", func(body oauth.Object) {
+			body["client_id_issued_at"] = fmt.Sprint(body["client_id_issued_at"])
+		}),
+		without("registration-no-secret-expiry", "A secret comes without client_secret_expires_at.", "client_secret_expires_at"),
+		without("registration-omits-redirect-uris", "The answer to a registration leaves out the redirect URIs.", "redirect_uris"),
+		without("registration-token-without-uri", "A registration has its access token, but no address to use it at.", "registration_client_uri"),
+		unmanaged,
+		{
+			Name: "registration-shared-secret", Summary: "All registered clients get the same secret.",
+			At: At(Registration), Secret: func(_ *Context, s *Secret) {
+				if s.Name == "client_secret" {
+					s.Value = strings.Repeat("shared-secret-", 5)
+				}
+			},
+		},
+		{
+			Name: "registration-first-redirect-uri-only", Summary: "Only a registered client's first redirect URI works.",
+			At: At(Authorization), Client: func(_ *Context, client *directory.Client) {
+				if client.Registration().AccessToken != "" && len(client.RedirectURIs) > 1 {
+					client.RedirectURIs = client.RedirectURIs[:1]
+				}
+			},
+		},
+		{
+			Name: "registration-errors-as-text", Summary: "The registration endpoint's errors are plain text.",
+			At: At(Registration), Response: errorAsText,
+		},
+		{
+			Name: "registration-no-cors", Summary: "Scripts cannot call the registration endpoint.",
+			At: At(Registration), Response: func(_ *Context, r *Response) { r.Header.Del("Access-Control-Allow-Origin") },
+		},
+	}
+}
+
+func registrationRuleFaults() []Fault {
+	unchecked := func(name, summary string, rules ...string) Fault {
+		return Fault{Name: name, Summary: summary, Skip: rules}
+	}
+	demanding := func(name, summary, description string, bad func(sent oauth.Object) bool) Fault {
+		return Fault{Name: name, Summary: summary, At: At(Registration), Stricter: Refusals{"registration.types": func(c *Context) *oauth.Error {
+			if sent, err := oauth.ParseObject(c.Body); err == nil && bad(sent) {
+				return oauth.Refuse("invalid_client_metadata", "%s", description)
+			}
+			return nil
+		}}}
+	}
+	return []Fault{
+		demanding("registration-no-defaults", "A registration must name its grant types.", "grant_types is missing",
+			func(sent oauth.Object) bool { return !sent.Has("grant_types") }),
+		demanding("registration-refuses-language-tags", "Metadata with a language tag is refused as unknown.", "a member is not known",
+			func(sent oauth.Object) bool {
+				return slices.ContainsFunc(slices.Collect(maps.Keys(sent)), func(name string) bool { return strings.Contains(name, "#") })
+			}),
+		unchecked("registration-redirect-uri-optional", "A client of the code flow can register no redirect URI.", "registration.redirect-uris-present"),
+		unchecked("registration-takes-fragment", "A redirect URI with a fragment can be registered.", "registration.redirect-uri-no-fragment"),
+		unchecked("registration-takes-relative-uri", "A relative redirect URI can be registered.", "registration.redirect-uri-syntax"),
+		unchecked("registration-takes-plain-http", "A web client can register an http redirect URI on any host.", "registration.web-needs-https"),
+		unchecked("registration-implicit-on-localhost", "A web client of the implicit grant can register localhost.", "registration.implicit-needs-https"),
+		unchecked("registration-native-any-host", "A native client can register an http redirect URI on any host.", "registration.native-redirects"),
+		unchecked("registration-types-unrelated", "response_types is not compared with grant_types.", "registration.types-agree"),
+		unchecked("registration-any-auth-method", "Any token_endpoint_auth_method can be registered.", "registration.auth-method"),
+		unchecked("registration-any-algorithm", "Any algorithm can be registered, none included.", "registration.algorithms"),
+		unchecked("registration-takes-both-key-sources", "A client can register jwks and jwks_uri together.", "registration.one-key-source"),
+		unchecked("registration-initiate-login-http", "An http initiate_login_uri can be registered.", "registration.initiate-login-https"),
+		unchecked("registration-sector-unchecked", "The sector document is not compared with the redirect URIs.", "registration.sector-lists-redirects"),
+	}
+}
+
+func registrationPageFaults() []Fault {
+	hiding := func(name, summary string, edit func(*directory.Client)) Fault {
+		return Fault{Name: name, Summary: summary, At: At(Authorization, Interaction), Client: func(_ *Context, client *directory.Client) { edit(client) }}
+	}
+	return []Fault{
+		hiding("registration-logo-not-shown", "The consent page leaves out the client's logo.", func(c *directory.Client) { c.LogoURI = "" }),
+		hiding("registration-links-not-shown", "The consent page leaves out the client's home page, policy and terms.", func(c *directory.Client) {
+			c.ClientURI, c.PolicyURI, c.TermsURI = "", "", ""
+		}),
+		{
+			// Only the harmless element i gets through, so that the fault cannot be used to run a script.
+			Name: "registration-name-as-html", Summary: "Pages let italics in a client's name through as HTML.",
+			At: At(Authorization, Interaction), Response: func(c *Context, r *Response) {
+				for _, element := range italics.FindAllString(c.Client.Name, -1) {
+					r.Body = bytes.ReplaceAll(r.Body, []byte(html.EscapeString(element)), []byte(element))
+				}
+			},
+		},
+	}
+}
+
+var italics = regexp.MustCompile(`<i( id=[\w-]+)?>[\w ]*</i>`)

@@ -1,0 +1,193 @@
+package suites
+
+import (
+	"net/http"
+	"regexp"
+
+	. "github.com/opvet/opvet/internal/check"
+)
+
+func clientConfigChecks() []Check {
+	return []Check{{
+		ID: "client-config.read", Title: "A client can read its registration",
+		Rule: Must(RFC7592, "2.1"), Needs: Needs(clientConfigOffered),
+		Sends:    "A GET of registration_client_uri with the registration access token.",
+		Requires: "The answer is JSON with status 200, and has the same client_id and redirect URIs.",
+		Why:      "This is how a client learns its current settings, and the first step of every update.",
+		Mend:     "Return the stored client, as the registration did.",
+		Run: func(op *Session) {
+			client := registrationAccepted(op, nil)
+			id, addresses := client.metadata.String("client_id"), registrationSorted(client.metadata, "redirect_uris")
+
+			reply := client.send(http.MethodGet, nil)
+
+			if Expect(reply).To(HaveStatus(http.StatusOK)) {
+				Expect(reply).To(HaveMediaType("application/json"), HaveMember("client_id", Exactly(id)))
+				That(reply, "member redirect_uris", registrationSorted(reply.JSON, "redirect_uris"), Exactly(addresses))
+			}
+		},
+	}, {
+		ID: "client-config.needs-own-token", Title: "A registration is open only to its own token",
+		Rule: Must(RFC7592, "2"), Needs: Needs(clientConfigOffered),
+		Sends:    "A read, and where offered an update and a deletion, each with no token, a made-up one and another client's.",
+		Requires: "Each is refused.",
+		Why:      "A registration holds the client's secret and decides where its codes go.",
+		Mend:     "Check on every method that the token was issued for the client in the address.",
+		Run: func(op *Session) {
+			client := registrationAccepted(op, nil)
+			client.mustRead()
+			methods := []string{http.MethodGet}
+			if op.Has(clientConfigUpdates) {
+				methods = append(methods, http.MethodPut)
+			}
+			if op.Has(clientConfigDeletions) {
+				methods = append(methods, http.MethodDelete)
+			}
+			for _, method := range methods {
+				try := func(edit Edit) { Expect(op.Send(client.request(method, nil), edit)).To(BeRefusal()) }
+				op.Case(method+" with no token", func() { try(Header("Authorization", "")) })
+				op.Case(method+" with a made-up token", func() { try(Bearer(Random())) })
+				op.Case(method+" with another client's token", func() {
+					// A provider may revoke a misused token, so each is used once. It may
+					// also serve all clients at one address (Registration 4.1).
+					if other := registrationAccepted(op, nil); other.address() != client.address() {
+						try(Bearer(other.token()))
+					}
+				})
+			}
+		},
+	}, {
+		ID: "client-config.invalid-token-401", Title: "An invalid registration access token gets 401 and a Bearer challenge",
+		Rule: Must(Registration, "4.4"), Needs: Needs(clientConfigOffered),
+		Sends:    "A read of a registration with a made-up token.",
+		Requires: "The refusal has status 401, never 404, and a WWW-Authenticate header for Bearer.",
+		Why:      "On 401 a client knows that it must register again, and a guesser learns nothing about which clients exist.",
+		Mend:     "Answer as a protected resource does, with the error invalid_token.",
+		Run: func(op *Session) {
+			client := registrationAccepted(op, nil)
+			client.mustRead()
+
+			reply := op.Send(client.request(http.MethodGet, nil), Bearer(Random()))
+
+			if reply.OK() {
+				op.Abort("the provider accepts a made-up token, so there is no refusal to judge")
+			}
+			Expect(reply).To(HaveStatus(http.StatusUnauthorized), HaveHeader("WWW-Authenticate", Matching("a Bearer challenge", clientConfigChallenge)))
+		},
+	}, {
+		ID: "client-config.update-replaces", Title: "An update replaces a client's values",
+		Rule: Must(RFC7592, "2.2"), Needs: Needs(clientConfigUpdates),
+		Sends:    "An update from two redirect URIs to one of them and a new one, and then sign-ins.",
+		Requires: "The answer has status 200 and exactly the new list. The new URI works, and the removed one does not.",
+		Why:      "A redirect URI is often removed because its host has changed hands.",
+		Mend:     "Store the request's values in place of the old ones, and drop any cached copy of the client.",
+		Run: func(op *Session) {
+			addresses := registrationTwoURIs(op)
+			kept, removed, added := addresses[0], addresses[1], addresses[0]+"/third"
+			client := registrationAccepted(op, Object{"redirect_uris": addresses})
+			client.app(kept).Code() // fills any cache
+
+			reply := client.send(http.MethodPut, Object{"redirect_uris": []string{kept, added}})
+
+			if Expect(reply).To(HaveStatus(http.StatusOK)) &&
+				That(reply, "member redirect_uris", registrationSorted(reply.JSON, "redirect_uris"), Exactly([]string{kept, added})) {
+				op.Case("the new URI", func() { Expect(client.app(added).Authorize()).To(Succeed()) })
+				op.Case("the removed URI", func() { Expect(client.app(removed).Authorize()).To(GrantNothing()) })
+			}
+		},
+	}, {
+		ID: "client-config.update-keeps-credentials", Title: "A client cannot choose its own secret or ID in an update",
+		Rule: Must(RFC7592, "2.2"), Needs: Needs(clientConfigUpdates),
+		Sends:    "Updates with a client_secret, and with a client_id, that the client made up.",
+		Requires: "Each is refused, or the value is not taken over.",
+		Why:      "A chosen secret may be weak, and a chosen ID may be another client's.",
+		Mend:     "Refuse the update unless both are the current ones.",
+		Run: func(op *Session) {
+			for _, member := range []string{"client_secret", "client_id"} {
+				op.Case(member, func() {
+					chosen := Random() + Random()
+					reply := registrationAccepted(op, nil).send(http.MethodPut, Object{member: chosen})
+					That(reply, "whether the chosen value was taken over", reply.OK() && reply.JSON.String(member) == chosen, Exactly(false))
+				})
+			}
+		},
+	}, {
+		ID: "client-config.update-validates", Title: "An update is validated as a registration is",
+		Rule: Must(RFC7592, "2.2"), Needs: Needs(clientConfigUpdates),
+		Sends:    "An update to a redirect URI with a fragment.",
+		Requires: "If a registration with that URI is refused, the update does not store it either.",
+		Why:      "Otherwise every rule can be avoided in two steps.",
+		Mend:     "Run both requests through the same validation.",
+		Run: func(op *Session) {
+			client := registrationAccepted(op, nil)
+			address := client.metadata.Strings("redirect_uris")[0] + "#part"
+			changes := Object{"redirect_uris": []string{address}}
+			if registrationSend(op, changes).OK() {
+				op.Abort("even a registration takes a redirect URI with a fragment")
+			}
+
+			Expect(client.send(http.MethodPut, changes)).To(registrationNotKeep("redirect_uris", address))
+		},
+	}, {
+		ID: "client-config.delete-answers-204", Title: "A deletion is answered with 204",
+		Rule: Must(RFC7592, "2.3"), Needs: Needs(clientConfigDeletions),
+		Sends:    "A DELETE of registration_client_uri with the registration access token.",
+		Requires: "The status is 204.",
+		Why:      "Libraries take any other status for a failure.",
+		Mend:     "Answer 204 with no body.",
+		Run: func(op *Session) {
+			Expect(registrationAccepted(op, nil).send(http.MethodDelete, nil)).To(HaveStatus(http.StatusNoContent))
+		},
+	}, {
+		ID: "client-config.deleted-client-refused", Title: "A deleted client can no longer be used",
+		Rule: Must(RFC7592, "2.3"), Needs: Needs(clientConfigDeletions),
+		Sends:    "After a deletion, the client's earlier code and a new authorization request.",
+		Requires: "Both are refused.",
+		Why:      "Deleting a client is how its owner stops a leaked secret.",
+		Mend:     "Remove the client from the store and from every cache.",
+		Run: func(op *Session) {
+			client := registrationAccepted(op, nil)
+			app := client.app("")
+			app.SignIn()
+			code := app.Code()
+
+			client.mustDelete()
+
+			op.Case("token endpoint", func() { Expect(app.Exchange(code)).To(BeRefusal()) })
+			op.Case("authorization endpoint", func() { Expect(app.Authorize()).To(GrantNothing()) })
+		},
+	}, {
+		ID: "client-config.deleted-token-401", Title: "A deleted client's registration access token gets 401",
+		Rule: Must(RFC7592, "5"), Needs: Needs(clientConfigDeletions),
+		Sends:    "A read of a registration after its deletion.",
+		Requires: "The status is 401, not 404.",
+		Why:      "The token must end with the client, and the answer must not show which clients exist.",
+		Mend:     "Delete the token with the client, and treat an unknown client as an invalid token.",
+		Run: func(op *Session) {
+			client := registrationAccepted(op, nil)
+			client.mustRead()
+
+			client.mustDelete()
+
+			Expect(client.send(http.MethodGet, nil)).To(HaveStatus(http.StatusUnauthorized))
+		},
+	}, {
+		ID: "client-config.delete-ends-tokens", Title: "Deleting a client ends its access tokens",
+		Rule: Should(RFC7592, "2.3"), Needs: Needs(clientConfigDeletions, UserInfo),
+		Sends:    "An access token to UserInfo, after its client has been deleted.",
+		Requires: "UserInfo refuses it.",
+		Why:      "Whoever misused the client keeps their access otherwise.",
+		Mend:     "Revoke the client's grants with it, or look the client up on every use of a token.",
+		Run: func(op *Session) {
+			client := registrationAccepted(op, nil)
+			token := client.app("").SignIn().Access
+			op.UserInfo(token).Object()
+
+			client.mustDelete()
+
+			Expect(op.UserInfo(token)).To(BeRefusal())
+		},
+	}}
+}
+
+var clientConfigChallenge = regexp.MustCompile(`(?i)(^|,)\s*Bearer\b`)

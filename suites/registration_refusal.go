@@ -1,0 +1,250 @@
+package suites
+
+import (
+	"encoding/json"
+	"net/http"
+	"slices"
+	"strings"
+
+	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/rpclient"
+	"github.com/opvet/opvet/suites/target"
+)
+
+const registrationPlainURI = "http://app.opvet.invalid/callback"
+
+func registrationRefusalChecks() []Check {
+	return []Check{{
+		ID: "registration.error-format", Title: "Invalid metadata is refused with 400 and an error code",
+		Rule: Must(RFC7591, "3.2.2"), Needs: Needs(DynamicRegistration),
+		Sends:    "Registrations with a redirect URI that is no URI, with members of the wrong type, and with a body that is not JSON.",
+		Requires: "A refusal of metadata has status 400 and a JSON body with error. Nothing gives a server error.",
+		Why:      "The developer must learn that the request is at fault, and which part of it.",
+		Mend:     "Turn parser and validation failures into invalid_redirect_uri or invalid_client_metadata.",
+		Run: func(op *Session) {
+			for _, bad := range []Object{{"redirect_uris": []string{"://"}}, {"redirect_uris": 7}, {"grant_types": Object{"code": true}}} {
+				op.Case(bad.JSON(), func() {
+					// A provider may replace a bad value, and other checks say which it may not keep.
+					if reply := registrationSend(op, bad); !reply.OK() {
+						Expect(reply).To(HaveStatus(http.StatusBadRequest), HaveMediaType("application/json"), HaveMember("error", ANonEmptyString))
+					}
+				})
+			}
+			op.Case("not JSON", func() {
+				request := op.Provider.RegistrationRequest(nil)
+				request.Body = `{"redirect_uris": [`
+				Expect(op.Send(request)).To(func(r *Reply) []Mismatch {
+					return Unless(r.Status/100 == 4, "the answer", "a status of 4xx", r.String())
+				})
+			})
+		},
+	}, {
+		ID: "registration.redirect-uri-required", Title: "A client of the code flow cannot register without a redirect URI",
+		Rule: Must(Registration, "2"), Needs: Needs(DynamicRegistration),
+		Sends:    "Registrations for the code flow with no redirect_uris, and with an empty list.",
+		Requires: "Both are refused.",
+		Why:      "With nothing to compare with, the client is useless, or takes any address.",
+		Mend:     "Answer invalid_redirect_uri when a redirecting grant has no URI.",
+		Run: func(op *Session) {
+			op.Case("absent", func() {
+				Expect(registrationSend(op, Object{"redirect_uris": nil})).To(registrationNotKeep("grant_types", "authorization_code"))
+			})
+			op.Case("empty", func() {
+				Expect(registrationSend(op, Object{"redirect_uris": []string{}})).To(registrationNotKeep("grant_types", "authorization_code"))
+			})
+		},
+	}, {
+		ID: "registration.redirect-uri-syntax", Title: "A redirect URI that is relative or has a fragment cannot be registered",
+		Rule: Must(RFC6749, "3.1.2"), Needs: Needs(DynamicRegistration),
+		Sends:    "Registrations with a redirect URI that has a fragment, alone and after a good one, and with a relative one.",
+		Requires: "Each is refused.",
+		Why:      "A fragment collides with the response, and a relative URI points into the provider itself.",
+		Mend:     "Parse every URI in the list, and answer invalid_redirect_uri.",
+		Run: func(op *Session) {
+			good := op.Provider.OrdinaryMetadata().Strings("redirect_uris")[0]
+			for _, addresses := range [][]string{{good + "#part"}, {good, good + "#part"}, {"/callback"}} {
+				op.Case(strings.Join(addresses, " "), func() { Expect(registrationSend(op, Object{"redirect_uris": addresses})).To(BeRefusal()) })
+			}
+		},
+	}, {
+		ID: "registration.no-plain-http-redirect", Title: "A web client cannot register a redirect URI with plain HTTP",
+		Rule: Must(RFC9700, "2.6"), Needs: Needs(DynamicRegistration),
+		Sends:    "A registration whose redirect URI has the scheme http and a host that is not loopback.",
+		Requires: "It is refused, or at least no code is sent to that address.",
+		Why:      "Codes would cross the network unencrypted.",
+		Mend:     "Allow http only on loopback.",
+		Run: func(op *Session) {
+			changes := Object{"redirect_uris": []string{registrationPlainURI}, "post_logout_redirect_uris": nil}
+			reply := registrationSend(op, changes)
+			if !registrationSucceed.Matches(reply) {
+				Expect(reply).To(BeRefusal())
+				return
+			}
+			app := op.AppOf(target.RegisteredClient(op.Provider.OrdinaryMetadata().With(changes), reply.JSON))
+			Expect(app.Authorize()).To(GrantNothing())
+		},
+	}, {
+		ID: "registration.implicit-needs-https", Title: "A web client of the implicit grant must register https and no localhost",
+		Rule: Must(Registration, "2"), Needs: Needs(DynamicRegistration, Client(registrationImplicitClient)),
+		Sends:    "Registrations of such a client with an http address, and with an https address on localhost.",
+		Requires: "Each is refused, or registered without the implicit grant.",
+		Why:      "The tokens themselves travel to this address.",
+		Mend:     "Check the redirect URIs against application_type and grant_types.",
+		Run: func(op *Session) {
+			for _, address := range []string{registrationPlainURI, "https://localhost/callback"} {
+				op.Case(address, func() {
+					reply := registrationSend(op, registrationImplicitClient.Metadata.With(Object{"application_type": "web", "redirect_uris": []string{address}}))
+					Expect(reply).To(registrationNotKeep("grant_types", "implicit"))
+				})
+			}
+		},
+	}, {
+		ID: "registration.native-needs-loopback", Title: "A native client may register http only on loopback",
+		Rule: Must(Registration, "2"), Needs: Needs(DynamicRegistration, Client(registrationNativeClient)),
+		Sends:    "A registration of a native client whose redirect URI is http on another host.",
+		Requires: "It is refused, or not registered as native.",
+		Why:      "Native clients get leeway, such as any port, that is safe only on the user's own device.",
+		Mend:     "Allow a native client private schemes, https, and http on localhost, 127.0.0.1 or [::1].",
+		Run: func(op *Session) {
+			reply := registrationSend(op, registrationNativeClient.Metadata.With(Object{"redirect_uris": []string{registrationPlainURI}}))
+			Expect(reply).To(registrationNotKeep("application_type", "native"))
+		},
+	}, {
+		ID: "registration.types-agree", Title: "A client cannot register a response type without its grant type",
+		Rule: Should(RFC7591, "2.1"), Needs: Needs(DynamicRegistration),
+		Sends:    "A registration with the response type code, and refresh_token as its only grant type.",
+		Requires: "It is refused, or one of the two lists is corrected.",
+		Why:      "The client would get codes that it may not redeem.",
+		Mend:     "Answer invalid_client_metadata, or add the grant type that is implied.",
+		Run: func(op *Session) {
+			reply := registrationSend(op, Object{"response_types": []string{"code"}, "grant_types": []string{"refresh_token"}})
+			Expect(reply).To(Either(registrationNotKeep("response_types", "code"), HaveMember("grant_types", Optional(Including("authorization_code")))))
+		},
+	}, {
+		ID: "registration.unsupported-value-not-kept", Title: "A method or algorithm that does not exist is not registered",
+		Rule: Should(RFC7591, "3.2.2"), Needs: Needs(DynamicRegistration),
+		Sends:    "Registrations with a made-up token_endpoint_auth_method, and a made-up id_token_signed_response_alg.",
+		Requires: "Each is refused, or the value is replaced.",
+		Why:      "The client is told that it has something which cannot work.",
+		Mend:     "Compare the values with what discovery offers.",
+		Run: func(op *Session) {
+			for _, member := range []string{"token_endpoint_auth_method", "id_token_signed_response_alg"} {
+				op.Case(member, func() {
+					Expect(registrationSend(op, Object{member: "made_up"})).To(registrationNotKeep(member, "made_up"))
+				})
+			}
+		},
+	}, {
+		ID: "registration.no-unsigned-front-tokens", Title: "A client that gets ID tokens through the browser cannot register the algorithm none",
+		Rule: Must(Registration, "2"), Needs: Needs(DynamicRegistration, Client(registrationImplicitClient)),
+		Sends:    "A registration with the response type id_token and id_token_signed_response_alg none.",
+		Requires: "It is refused, or one of the two is replaced.",
+		Why:      "Anyone could write such a token and hand it to the app.",
+		Mend:     "Allow none only when no response type has id_token.",
+		Run: func(op *Session) {
+			reply := registrationSend(op, registrationImplicitClient.Metadata.With(Object{"id_token_signed_response_alg": "none"}))
+			Expect(reply).To(Either(registrationNotKeep("id_token_signed_response_alg", "none"), registrationNotKeep("response_types", "id_token")))
+		},
+	}, {
+		ID: "registration.no-unsigned-assertions", Title: "A client cannot register the algorithm none for its assertions",
+		Rule: Must(Registration, "2"), Needs: Needs(DynamicRegistration, Client(registrationKeyedClient)),
+		Sends:    "A registration for private_key_jwt with token_endpoint_auth_signing_alg none.",
+		Requires: "It is refused, or the value is replaced.",
+		Why:      "Anyone could authenticate as this client.",
+		Mend:     "Take none out of the algorithms allowed for this member.",
+		Run: func(op *Session) {
+			const member = "token_endpoint_auth_signing_alg"
+			Expect(registrationSend(op, registrationKeyedClient.Metadata.With(Object{member: "none"}))).To(registrationNotKeep(member, "none"))
+		},
+	}, {
+		ID: "registration.one-key-source", Title: "A client cannot have both jwks and jwks_uri",
+		Rule: Must(RFC7591, "2"), Needs: Needs(DynamicRegistration, Client(registrationKeyedClient)),
+		Sends:    "A registration with both members.",
+		Requires: "It is refused, or the answer has only one of them.",
+		Why:      "A key that was removed from one would still be trusted through the other.",
+		Mend:     "Answer invalid_client_metadata.",
+		Run: func(op *Session) {
+			reply := registrationSend(op, registrationKeyedClient.Metadata.With(Object{
+				"jwks": Object{"keys": []Object{op.Key("RS256", "client").Public()}}, "jwks_uri": "https://app.opvet.invalid/jwks",
+			}))
+			Expect(reply).To(Either(HaveMember("jwks_uri", Absent), HaveMember("jwks", Absent)))
+		},
+	}, {
+		ID: "registration.initiate-login-needs-https", Title: "An initiate_login_uri with plain HTTP is not registered",
+		Rule: Must(Registration, "2"), Needs: Needs(DynamicRegistration, registrationKnows("initiate_login_uri", registrationLoginURI)),
+		Sends:    "A registration whose initiate_login_uri has the scheme http.",
+		Requires: "It is refused, or the member is dropped.",
+		Why:      "The request that starts a sign-in names the issuer, and could be changed on its way.",
+		Mend:     "Answer invalid_client_metadata unless the scheme is https.",
+		Run: func(op *Session) {
+			address := strings.Replace(registrationLoginURI, "https:", "http:", 1)
+			Expect(registrationSend(op, Object{"initiate_login_uri": address})).To(registrationNotKeep("initiate_login_uri", address))
+		},
+	}, {
+		ID: "registration.sector-lists-redirect-uris", Title: "A sector document must list all of a client's redirect URIs",
+		Rule: Must(Registration, "5"), Needs: Needs(DynamicRegistration, Listed("subject_types_supported", "pairwise"), Listener, registrationOfSectors),
+		Sends:    "Registrations with a sector_identifier_uri whose document lists both of the redirect URIs, only one, or is no list.",
+		Requires: "The first is accepted, and the others are refused.",
+		Why:      "Anyone could join another site's sector, and learn its users' pairwise identifiers.",
+		Mend:     "Fetch the document at registration, and look for every redirect URI in it.",
+		Run: func(op *Session) {
+			addresses := registrationTwoURIs(op)
+			if !Expect(registrationWithSector(op, addresses)).To(registrationSucceed) {
+				return
+			}
+			op.Case("one is missing", func() { Expect(registrationWithSector(op, addresses[:1])).To(BeRefusal()) })
+			op.Case("no list", func() { Expect(registrationWithSector(op, nil)).To(BeRefusal()) })
+		},
+	}}
+}
+
+// These are the controls: the same clients without the defect.
+var (
+	registrationImplicitClient = target.Want{
+		Name: "a registered client with the response type id_token", Dynamic: true,
+		Metadata: Object{"response_types": []string{"id_token"}, "grant_types": []string{"implicit"}},
+	}
+	registrationNativeClient = target.Want{
+		Name: "a registered native client", Dynamic: true,
+		Metadata: Object{
+			"application_type": "native", "token_endpoint_auth_method": rpclient.NoAuth,
+			"redirect_uris": []string{"http://127.0.0.1/callback"},
+		},
+	}
+	registrationKeyedClient = target.Want{
+		Name: "a registered client that uses private_key_jwt", Dynamic: true,
+		Metadata: Object{"token_endpoint_auth_method": rpclient.PrivateKeyJWT},
+	}
+)
+
+// registrationOfSectors needs a sector document that the provider will read. The
+// text demands https, so only over plain HTTP is a refusal no finding.
+var registrationOfSectors = Need{Test: func(op *Session) *Lack {
+	reply := registrationWithSector(op, registrationTwoURIs(op))
+	switch secure := strings.HasPrefix(op.Provider.Config.Network.PublicURL, "https:"); {
+	case reply.OK() && !reply.JSON.Has("sector_identifier_uri"):
+		return NotOffered("The provider does not register sector_identifier_uri.")
+	case !reply.OK() && !secure:
+		return NotConfigured("The provider takes no sector document from opvet's plain HTTP listener.",
+			"Put HTTPS in front of the listener, and set network.public_url in the target file.")
+	}
+	return nil
+}}
+
+// registrationWithSector registers two redirect URIs with a document that lists those given, or is null.
+func registrationWithSector(op *Session, listed []string) *Reply {
+	document, err := json.Marshal(listed)
+	op.Require(err)
+	route := op.Route("sector.json")
+	route.Serve("application/json", string(document))
+	return registrationSend(op, Object{"redirect_uris": registrationTwoURIs(op), "subject_type": "pairwise", "sector_identifier_uri": route.URL})
+}
+
+// registrationNotKeep accepts a refusal, and a registration in which the value
+// was replaced or dropped (RFC 7591 3.2.1).
+func registrationNotKeep(member, value string) Matcher[*Reply] {
+	return func(r *Reply) []Mismatch {
+		kept := r.OK() && slices.Contains(r.JSON.Strings(member), value)
+		return Unless(!kept, "the answer", "a refusal", "a registered client with "+member+" "+Show(r.JSON[member]))
+	}
+}
