@@ -25,12 +25,24 @@ var answerRules = []need{
 		}
 		return nil
 	}},
+	{Name: "interaction.still-registered", Spec: "RFC 7592 2.3", Check: func(f *flow) *oauth.Error {
+		if f.WasRegistered && !f.isRegistered() {
+			return oauth.InvalidRequest("the client or its redirect URI was removed during this sign-in; start again from the application")
+		}
+		return nil
+	}},
 	{Name: "interaction.same-browser", Spec: "RFC 6749 10.12", Check: func(f *flow) *oauth.Error {
 		if !oauth.SameSecret(f.Interaction.Browser, f.Call.Browser()) {
 			return oauth.InvalidRequest("this sign-in began in another browser, or cookies are off; keep cookies between the pages")
 		}
 		return nil
 	}},
+}
+
+// isRegistered asks the directory, and not the client as a fault has edited it.
+func (f *flow) isRegistered() bool {
+	client := f.Directory.Client(f.Auth.ClientID)
+	return client != nil && (!f.Auth.Params.Has("redirect_uri") || client.MayRedirectTo(f.Auth.RedirectURI))
 }
 
 var passwordRules = []need{
@@ -77,8 +89,9 @@ func Answer(c *core.Call) *oauth.Error {
 		return f.answerSignUp()
 	case step == "totp" && f.AwaitingTOTP != nil:
 		return f.answerTOTP()
-	case step == "consent" && f.session != nil && f.ConsentFor == f.session.Login.SessionID && c.Params.Has("decision"):
-		f.consented = true
+	case step == "consent" && f.session != nil && f.ConsentFor == f.session.Login.SessionID:
+		// A denial gets this far only under a fault.
+		f.consented = c.Param("decision") == "allow" || c.Param("decision") == "deny"
 	}
 	return f.advance()
 }

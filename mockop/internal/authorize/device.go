@@ -117,6 +117,12 @@ func DeviceVerification(c *core.Call) *oauth.Error {
 func (f *flow) finishDevice(refusal *oauth.Error) *oauth.Error {
 	var grant *store.Grant
 	page := pages.Message{Title: "Device connected", Text: "You can go back to your device."}
+	if device, ok := f.Store.Devices.Get(f.Auth.DeviceCode); ok {
+		// The code may have run out while the user was signing in.
+		if late := core.Apply(f.Call, userCodeRules, &typedCode{f.Call, device}); late != nil {
+			return late
+		}
+	}
 	if refusal == nil {
 		grant = f.grant()
 	} else {

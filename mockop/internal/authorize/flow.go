@@ -129,8 +129,12 @@ func (f *flow) ask(unmet *oauth.Error, show func(problem string)) *oauth.Error {
 func (f *flow) form(problem string) pages.Form {
 	if f.id == "" {
 		f.id, f.Interaction.Browser, f.Expires = oauth.Random(), f.Call.Browser(), f.Now.Add(interactionLifetime)
+		f.WasRegistered = f.isRegistered()
+		f.Store.Interactions.Put(f.id, f.Interaction, f.Expires)
+	} else {
+		// Not Put, which would bring back a flow that another request has finished.
+		f.Store.Interactions.Update(f.id, func(stored *store.Interaction) { *stored = f.Interaction })
 	}
-	f.Store.Interactions.Put(f.id, f.Interaction, f.Expires)
 	return pages.Form{
 		Action: f.Provider.FormAction(f.Settings.Paths.Interaction), Interaction: f.id, Client: f.Client.DisplayName(), Problem: problem,
 	}

@@ -42,7 +42,8 @@ func (r *request) readLoginHint() *oauth.Error {
 		}
 		r.opened = r.SignIn(login, nil)
 	case "", "login_id", "oauth":
-		matches := slices.DeleteFunc(r.Directory.Users(-1), func(user *directory.User) bool { return !describes(params, user) })
+		candidates := r.Directory.Candidates(params.Get("user_id"), params.Get("email"))
+		matches := slices.DeleteFunc(candidates, func(user *directory.User) bool { return !describes(params, user) })
 		if len(matches) == 1 {
 			r.Auth.LoginHint = matches[0].Username
 		}

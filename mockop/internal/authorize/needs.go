@@ -139,7 +139,7 @@ var consentNeeds = []need{
 			return nil
 		}
 		earlier, ok := f.Store.Consents.Get(store.ConsentKey(f.User.Username, f.Client.ID))
-		if !ok || !f.Settings.Login.RememberConsent || !earlier.Items.Covers(f.consentItems()) {
+		if !ok || earlier.OfUser.IsOff() || !f.Settings.Login.RememberConsent || !earlier.Items.Covers(f.consentItems()) {
 			return consentRequired("the user has not allowed this access")
 		}
 		return nil
@@ -154,12 +154,16 @@ func (f *flow) consentItems() oauth.List {
 
 func (f *flow) rememberConsent() {
 	const maxItems = 1000
-	key, items := store.ConsentKey(f.User.Username, f.Client.ID), f.consentItems()
-	if f.Store.Consents.Add(key, store.Consent{Username: f.User.Username, Items: items}, f.Now.AddDate(1, 0, 0)) {
+	key, keepUntil := store.ConsentKey(f.User.Username, f.Client.ID), f.Now.AddDate(1, 0, 0)
+	given := store.Consent{OfUser: f.Store.UserConsents.Of(f.User.Username), Items: f.consentItems()}
+	if f.Store.Consents.Add(key, given, keepUntil) {
 		return
 	}
-	f.Store.Consents.Update(key, func(consent *store.Consent) {
-		all := items.With(consent.Items...)
-		consent.Items = all[:min(len(all), maxItems)]
+	f.Store.Consents.Renew(key, keepUntil, func(consent *store.Consent) {
+		if !consent.OfUser.IsOff() {
+			all := given.Items.With(consent.Items...)
+			given.Items = all[:min(len(all), maxItems)]
+		}
+		*consent = given
 	})
 }

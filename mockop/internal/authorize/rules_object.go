@@ -138,6 +138,9 @@ func (r *request) readObject() *oauth.Error {
 	}
 	inner := core.Flatten(r.Assertion.Claims)
 	maps.DeleteFunc(inner, func(_ string, values []string) bool { return len(values) == 0 || values[0] == "" })
+	if refusal := core.TooManyParams(inner); refusal != nil {
+		return refusal
+	}
 	maps.Copy(r.Params, inner)
 	return nil
 }

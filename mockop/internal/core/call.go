@@ -74,6 +74,12 @@ func (c *Call) NewGrant(grant *store.Grant) *store.Grant {
 	}
 	c.UseGrant(grant)
 	fault.Through(&c.Faults, grant, func(f *fault.Fault) fault.Edit[store.Grant] { return f.Grant })
+	if grant.Login.Username != "" {
+		grant.OfUser = c.Store.UserGrants.Of(grant.Login.Username)
+	}
+	if c.Client.Registration().AccessToken != "" { // no other client can be deleted
+		grant.OfClient = c.Store.ClientGrants.Of(grant.ClientID)
+	}
 	c.UseGrant(grant)
 	return grant
 }

@@ -16,6 +16,9 @@ import (
 // MaxRequestBytes bounds a request's query and its body, each.
 const MaxRequestBytes = 64 << 10
 
+// maxParams bounds the memory of a request that is kept, which is far more than its bytes if it has many short names.
+const maxParams = 1000
+
 // BodyKind says what an endpoint takes in a POST.
 type BodyKind int
 
@@ -54,7 +57,7 @@ var httpRules = []Rule[*incoming]{
 			return oauth.InvalidRequest("the query and the body may each have at most %d KiB", MaxRequestBytes>>10).
 				WithStatus(http.StatusRequestEntityTooLarge)
 		}
-		return nil
+		return TooManyParams(r.Sent)
 	}},
 	{Name: "http.content-type", Spec: "RFC 6749 4.1.3", Check: func(r *incoming) *oauth.Error {
 		kind := r.route.Body
@@ -70,6 +73,14 @@ var httpRules = []Rule[*incoming]{
 		}
 		return nil
 	}},
+}
+
+// TooManyParams refuses more parameters than a request may have.
+func TooManyParams(params url.Values) *oauth.Error {
+	if len(params) > maxParams {
+		return oauth.InvalidRequest("a request may have at most %d parameters", maxParams)
+	}
+	return nil
 }
 
 // readRequest fills the call's body and parameters as well as it can, and leaves judging to the rules.

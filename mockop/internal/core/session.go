@@ -61,8 +61,9 @@ func (c *Call) setCookie(kind, value string) {
 
 // Browser returns the value that tells this browser from others, and gives it one if it has none.
 func (c *Call) Browser() string {
-	id := c.cookie(browserCookie)
-	if id == "" {
+	const maxLength = 64 // the value is stored with each pending login, and so must not keep a long header alive
+	id := strings.Clone(c.cookie(browserCookie))
+	if id == "" || len(id) > maxLength {
 		id = oauth.Random()
 		c.setCookie(browserCookie, id)
 	}
@@ -97,20 +98,29 @@ func (c *Call) SessionByID(id string) *store.Session {
 
 // SignIn records a login. The current session, which may be nil, lives on if it is the same user's.
 func (c *Call) SignIn(login store.Login, current *store.Session) *store.Session {
-	session := store.Session{Secret: oauth.Random(), BrowserState: oauth.Random()}
-	login.SessionID, login.Ended = "ses_"+oauth.Random(), new(atomic.Bool)
+	expires := c.Now.Add(c.Settings.Lifetimes.Session.Std())
 	if current != nil && current.Login.Username == login.Username && current.BoundTo == nil {
-		session = *current
 		login.SessionID, login.Ended = current.Login.SessionID, current.Login.Ended
+		// Changed in place, since another request may have added a client to the session, or ended it.
+		renew := func(stored *store.Session) { stored.Login, stored.Expires = login, expires }
+		if session, ok := c.Store.Sessions.Renew(login.SessionID, expires, renew); ok {
+			c.setSessionCookies(&session)
+			return &session
+		}
 	}
-	session.Login, session.Expires = login, c.Now.Add(c.Settings.Lifetimes.Session.Std())
-	c.SaveSession(&session)
-	return &session
+	login.SessionID, login.Ended = "ses_"+oauth.Random(), new(atomic.Bool)
+	session := &store.Session{Login: login, Secret: oauth.Random(), BrowserState: oauth.Random(), Expires: expires}
+	c.SaveSession(session)
+	return session
 }
 
 // SaveSession stores a session and gives the browser its cookies.
 func (c *Call) SaveSession(session *store.Session) {
 	c.Store.Sessions.Put(session.Login.SessionID, *session, session.Expires)
+	c.setSessionCookies(session)
+}
+
+func (c *Call) setSessionCookies(session *store.Session) {
 	c.setCookie(sessionCookie, session.Login.SessionID+"."+session.Secret)
 	if c.Settings.Paths.CheckSession != "" {
 		c.setCookie(stateCookie, session.BrowserState)

@@ -3,7 +3,6 @@ package directory
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
@@ -125,20 +124,4 @@ func (c *Client) CheckExtensions(s *dialect.Settings) error {
 		problems = append(problems, errors.New("refresh_token_lifetime must be at least access_token_lifetime"))
 	}
 	return errors.Join(problems...)
-}
-
-func compilePatterns(patterns []string) ([]*regexp.Regexp, error) {
-	var compiled []*regexp.Regexp
-	for _, pattern := range patterns {
-		// Compiled alone first, so that a stray parenthesis cannot break out of the anchors.
-		if _, err := regexp.Compile(pattern); err != nil {
-			return nil, fmt.Errorf("redirect_patterns: %w", err)
-		}
-		anchored, err := regexp.Compile(`\A(?:` + pattern + `)\z`)
-		if err != nil {
-			return nil, fmt.Errorf("redirect_patterns: %w", err)
-		}
-		compiled = append(compiled, anchored)
-	}
-	return compiled, nil
 }

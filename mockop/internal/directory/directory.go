@@ -29,15 +29,17 @@ type Directory struct {
 	usernames     []string // in the order added
 	users         map[string]*User
 	subjects      map[string]*User
-	emails        map[string]*User
+	emails        map[string][]*User // in lower case; the first holder signs in with it
 	clients       map[string]*Client
 	organizations map[string]Organization
+	// listed is made from clients on demand, and is nil after a change to them.
+	listed *clientList
 }
 
 // New checks the entries and reports all their problems at once.
 func New(entries Entries, s *dialect.Settings) (*Directory, error) {
 	d := &Directory{
-		users: map[string]*User{}, subjects: map[string]*User{}, emails: map[string]*User{},
+		users: map[string]*User{}, subjects: map[string]*User{}, emails: map[string][]*User{},
 		clients: map[string]*Client{}, organizations: map[string]Organization{},
 	}
 	if entries.Clients == nil {
@@ -79,7 +81,27 @@ func (d *Directory) User(username string) *User {
 func (d *Directory) FindUser(name string) *User {
 	d.mu.RLock()
 	defer d.mu.RUnlock()
-	return cmp.Or(d.users[name], d.subjects[name], d.emails[strings.ToLower(name)])
+	user := cmp.Or(d.users[name], d.subjects[name])
+	if holders := d.emails[strings.ToLower(name)]; user == nil && len(holders) > 0 {
+		return holders[0]
+	}
+	return user
+}
+
+// Candidates returns the users who have the subject if that is given, or else the email address, or else all.
+func (d *Directory) Candidates(subject, email string) []*User {
+	if subject == "" && email == "" {
+		return d.Users(-1)
+	}
+	d.mu.RLock()
+	defer d.mu.RUnlock()
+	if subject == "" {
+		return slices.Clone(d.emails[strings.ToLower(email)])
+	}
+	if user := d.subjects[subject]; user != nil {
+		return []*User{user}
+	}
+	return nil
 }
 
 // Users returns the first users added, at most limit of them. A negative limit means all.
@@ -126,21 +148,36 @@ func (d *Directory) putUser(given User) error {
 	if other := d.subjects[user.Subject]; other != nil && other.Username != user.Username {
 		return fmt.Errorf("users %q and %q have the same sub %q", other.Username, user.Username, user.Subject)
 	}
-	if old := d.users[user.Username]; old != nil {
+	old := d.users[user.Username]
+	if old != nil {
 		delete(d.subjects, old.Subject)
-		if email := strings.ToLower(old.Email()); d.emails[email] == old {
-			delete(d.emails, email)
-		}
 	} else if len(d.users) >= maxUsers {
 		return fmt.Errorf("the provider holds its limit of %d users; reset it", maxUsers)
 	} else {
 		d.usernames = append(d.usernames, user.Username)
 	}
 	d.users[user.Username], d.subjects[user.Subject] = user, user
-	if email := strings.ToLower(user.Email()); email != "" && d.emails[email] == nil {
-		d.emails[email] = user
-	}
+	d.indexEmail(old, user)
 	return nil
+}
+
+// indexEmail keeps a user's place among the holders of an address. old is nil for a new user.
+func (d *Directory) indexEmail(old, user *User) {
+	email := strings.ToLower(user.Email())
+	if old != nil && old.Email() != "" {
+		former := strings.ToLower(old.Email())
+		i := slices.Index(d.emails[former], old)
+		if former == email {
+			d.emails[email][i] = user
+			return
+		}
+		if d.emails[former] = slices.Delete(d.emails[former], i, i+1); len(d.emails[former]) == 0 {
+			delete(d.emails, former)
+		}
+	}
+	if email != "" {
+		d.emails[email] = append(d.emails[email], user)
+	}
 }
 
 // SetMembership changes the status of a membership, adding it with joinedAt if the user has none.

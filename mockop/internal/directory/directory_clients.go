@@ -16,12 +16,28 @@ func (d *Directory) Client(id string) *Client {
 	return d.clients[id]
 }
 
-// Clients returns all clients, ordered by ID.
-func (d *Directory) Clients() []*Client {
-	d.mu.RLock()
-	defer d.mu.RUnlock()
-	return slices.SortedFunc(maps.Values(d.clients), func(a, b *Client) int { return cmp.Compare(a.ID, b.ID) })
+// clientList spares each request that needs all clients the sorting of them.
+type clientList struct {
+	all           []*Client
+	configuredIDs []string
 }
+
+func (d *Directory) list() *clientList {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.listed == nil {
+		d.listed = &clientList{all: slices.SortedFunc(maps.Values(d.clients), func(a, b *Client) int { return cmp.Compare(a.ID, b.ID) })}
+		for _, client := range d.listed.all {
+			if client.registration == (Registration{}) {
+				d.listed.configuredIDs = append(d.listed.configuredIDs, client.ID)
+			}
+		}
+	}
+	return d.listed
+}
+
+// Clients returns all clients, ordered by ID. The list must not be changed.
+func (d *Directory) Clients() []*Client { return d.list().all }
 
 // PutClient checks a configured client, and adds or replaces it.
 func (d *Directory) PutClient(given Client, s *dialect.Settings) error {
@@ -35,20 +51,30 @@ func (d *Directory) PutClient(given Client, s *dialect.Settings) error {
 	client.patterns, _ = compilePatterns(client.RedirectPatterns)
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.clients[client.ID] = client
+	d.clients[client.ID], d.listed = client, nil
 	return nil
 }
 
 // Register adds or replaces a client that the registration rules have vetted, unless there are limit clients already.
 func (d *Directory) Register(client *Client, registration Registration, limit int) bool {
+	return d.register(client, registration, func() bool { return d.clients[client.ID] != nil || len(d.clients) < limit })
+}
+
+// UpdateRegistration replaces a registered client, unless it has been deleted meanwhile.
+func (d *Directory) UpdateRegistration(client *Client, registration Registration) bool {
+	return d.register(client, registration, func() bool { return d.clients[client.ID] != nil })
+}
+
+// register asks allowed under the lock.
+func (d *Directory) register(client *Client, registration Registration, allowed func() bool) bool {
 	client.registration = registration
 	client.patterns, _ = compilePatterns(client.RedirectPatterns)
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if d.clients[client.ID] == nil && len(d.clients) >= limit {
+	if !allowed() {
 		return false
 	}
-	d.clients[client.ID] = client
+	d.clients[client.ID], d.listed = client, nil
 	return true
 }
 
@@ -57,18 +83,11 @@ func (d *Directory) DeleteClient(id string) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	delete(d.clients, id)
+	d.listed = nil
 }
 
 // ConfiguredClientIDs lists, in order, at most limit clients that did not register themselves.
 func (d *Directory) ConfiguredClientIDs(limit int) []string {
-	d.mu.RLock()
-	defer d.mu.RUnlock()
-	var ids []string
-	for id, client := range d.clients {
-		if client.registration == (Registration{}) {
-			ids = append(ids, id)
-		}
-	}
-	slices.Sort(ids)
-	return ids[:min(len(ids), limit)]
+	ids := d.list().configuredIDs
+	return slices.Clone(ids[:min(len(ids), limit)])
 }

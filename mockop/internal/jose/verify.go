@@ -3,6 +3,7 @@ package jose
 import (
 	"crypto"
 	"crypto/ed25519"
+	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -18,6 +19,9 @@ import (
 
 // maxKeys bounds the keys that one request can make us try.
 const maxKeys = 100
+
+// maxModulusBits bounds an RSA key, since verifying takes the square of its length.
+const maxModulusBits = 16384
 
 // JWT is a parsed token whose signature has not been checked.
 type JWT struct {
@@ -101,6 +105,9 @@ func (k PublicKey) Thumbprint() string {
 func ParsePublicKey(object oauth.Object) (PublicKey, error) {
 	if object.Has("d") || object.Has("k") {
 		return PublicKey{}, errors.New("it holds private key material; give the public half only")
+	}
+	if len(object.Text("n")) > base64.URLEncoding.EncodedLen(maxModulusBits/8) {
+		return PublicKey{}, fmt.Errorf("an RSA key may have at most %d bits", maxModulusBits)
 	}
 	data, err := json.Marshal(object)
 	if err != nil {

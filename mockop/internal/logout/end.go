@@ -63,10 +63,10 @@ func end(c *core.Call, session *store.Session) []string {
 		login.Ended.Store(true)
 	}
 	if c.Settings.Logout.Sweeping && c.Does(sweepsTokens) {
-		c.Store.RevokeGrants(func(g *store.Grant) bool { return g.Login.Username == login.Username })
+		c.Store.UserGrants.TurnOff(login.Username)
 	}
 	if c.Settings.Logout.Sweeping && c.Does(sweepsConsent) {
-		c.Store.Consents.DeleteIf(func(consent store.Consent) bool { return consent.Username == login.Username })
+		c.Store.UserConsents.TurnOff(login.Username)
 	}
 	return notify(c, session)
 }

@@ -114,6 +114,7 @@ func Endpoint(c *core.Call) *oauth.Error {
 	}
 	id := oauth.Random()
 	pending.SessionID, pending.Expires = session.Login.SessionID, c.Now.Add(confirmationLifetime)
+	pending.WasRegistered = isRegistered(c, pending)
 	c.Store.Logouts.Put(id, pending, pending.Expires)
 	c.Show(http.StatusOK, pages.Logout{Action: c.Provider.FormAction(c.Settings.Paths.EndSession), ID: id, Username: session.Login.Username})
 	return nil
@@ -132,7 +133,16 @@ func confirm(c *core.Call) *oauth.Error {
 	if pending.ClientID != "" {
 		c.Identify(pending.ClientID)
 	}
+	if pending.WasRegistered && !isRegistered(c, pending) {
+		c.Note("post_logout_redirect_uri is no longer registered, and was ignored")
+		pending.ReturnTo = ""
+	}
 	return signOut(c, session, pending)
+}
+
+func isRegistered(c *core.Call, pending store.Logout) bool {
+	client := c.Directory.Client(pending.ClientID)
+	return client != nil && client.MayReturnTo(pending.ReturnTo)
 }
 
 // plain is the logout of a provider that knows none of the standard parameters.

@@ -10,6 +10,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/opvet/opvet/mockop/internal/oauth"
@@ -18,12 +19,15 @@ import (
 const (
 	timeout = 3 * time.Second
 	maxBody = 256 << 10
+	// maxInFlight also ends the loop of a client whose jwks_uri leads back to a request that needs its keys.
+	maxInFlight = 256
 )
 
 // Client follows no redirect and uses no proxy, so a request ends at the host that was vetted.
 type Client struct {
-	allowed []string
-	http    *http.Client
+	allowed  []string
+	http     *http.Client
+	inFlight atomic.Int32
 }
 
 // New returns a client that may also reach the named hosts, each a name or a name and port.
@@ -52,6 +56,10 @@ func (c *Client) Send(ctx context.Context, method, address, contentType, body st
 	}
 	if !c.allows(request.URL) {
 		return nil, fmt.Errorf("%s is not a web address on loopback or on a host in allowed_hosts", address)
+	}
+	defer c.inFlight.Add(-1)
+	if c.inFlight.Add(1) > maxInFlight {
+		return nil, fmt.Errorf("%s was not called: the provider is waiting for %d answers already", address, maxInFlight)
 	}
 	if contentType != "" {
 		request.Header.Set("Content-Type", contentType)

@@ -11,7 +11,6 @@ import (
 	"github.com/opvet/opvet/mockop/internal/directory"
 	"github.com/opvet/opvet/mockop/internal/jose"
 	"github.com/opvet/opvet/mockop/internal/oauth"
-	"github.com/opvet/opvet/mockop/internal/store"
 )
 
 var (
@@ -114,7 +113,7 @@ func Manage(c *core.Call) *oauth.Error {
 			c.Directory.DeleteClient(c.Client.ID)
 		}
 		if c.Does(deleteRevokes) {
-			c.Store.RevokeGrants(func(g *store.Grant) bool { return g.ClientID == c.Client.ID })
+			c.Store.ClientGrants.TurnOff(c.Client.ID)
 		}
 		c.Response.Status = http.StatusNoContent
 	case http.MethodPut:
@@ -145,7 +144,11 @@ func (r *request) save(status int, secret string, registration directory.Registr
 			client.Secret = r.EditSecret("client_secret", oauth.Random()+oauth.Random()) // 64 bytes, enough for HS512
 		}
 	}
-	if limit := r.Settings.Registration.MaxClients; !r.Directory.Register(client, registration, limit) {
+	if r.HTTP.Method == http.MethodPut && r.Client.Registration().AccessToken != "" {
+		if !r.Directory.UpdateRegistration(client, registration) {
+			return oauth.InvalidToken("the client was deleted while it was being updated")
+		}
+	} else if limit := r.Settings.Registration.MaxClients; !r.Directory.Register(client, registration, limit) {
 		return oauth.Refuse("temporarily_unavailable", "the provider holds its limit of %d clients; delete some, or reset it", limit).
 			WithStatus(http.StatusTooManyRequests)
 	}

@@ -35,14 +35,14 @@ type Order struct {
 // Mint returns a token response whose tokens work at every endpoint. Faults that are on apply to it.
 func (s *Server) Mint(order Order) (oauth.Object, error) {
 	c := s.NewCall(fault.Mint, &http.Request{Method: http.MethodPost, URL: &url.URL{}, Header: http.Header{}})
-	known := c.Directory.ConfiguredClientIDs(20)
 	if order.Client == "" {
 		order.Client = "dev"
-		if c.Directory.Client("dev") == nil && len(known) > 0 {
-			order.Client = known[0]
+		if c.Directory.Client("dev") == nil {
+			order.Client = append(c.Directory.ConfiguredClientIDs(1), "dev")[0]
 		}
 	}
 	if !c.Identify(order.Client) {
+		known := c.Directory.ConfiguredClientIDs(20)
 		return nil, fmt.Errorf("there is no client %q; the clients include %s", order.Client, strings.Join(known, ", "))
 	}
 	claims, err := detachClaims(order.Claims)

@@ -22,6 +22,8 @@ type Grant struct {
 	Org      string
 	// Request is the authorization request behind the grant, or an empty one.
 	Request *AuthRequest
+	// OfUser and OfClient, which may be nil, end the grant along with all others of its user or client.
+	OfUser, OfClient *Switch
 
 	revoked atomic.Bool
 }
@@ -31,7 +33,8 @@ func (g *Grant) Revoke() { g.revoked.Store(true) }
 
 // Revoked reports whether the grant has ended. Logout ends those without offline access (Back-Channel Logout 2.7).
 func (g *Grant) Revoked() bool {
-	return g.revoked.Load() || g.Login.Ended != nil && g.Login.Ended.Load() && !g.Scope.Has(oauth.ScopeOffline)
+	return g.revoked.Load() || g.OfUser.IsOff() || g.OfClient.IsOff() ||
+		g.Login.Ended != nil && g.Login.Ended.Load() && !g.Scope.Has(oauth.ScopeOffline)
 }
 
 // Code is an authorization code.

@@ -40,7 +40,8 @@ type Session struct {
 
 // Consent is what a user has allowed a client.
 type Consent struct {
-	Username string
+	// OfUser withdraws the consent along with all others of its user.
+	OfUser *Switch
 	// Items are scopes, and claims asked for one by one.
 	Items oauth.List
 }
@@ -82,6 +83,8 @@ type Interaction struct {
 	LoggedIn, ConsentFor string
 	// AwaitingTOTP is a login that does not count until its second factor arrives.
 	AwaitingTOTP *Login
+	// WasRegistered says that the client and its redirect URI were registered when the first page was shown.
+	WasRegistered bool
 }
 
 // Logout is a logout request that is waiting for the user's confirmation.
@@ -90,5 +93,7 @@ type Logout struct {
 	ClientID  string
 	// ReturnTo has passed the rules; State goes back with it.
 	ReturnTo, State string
-	Expires         time.Time
+	// WasRegistered says that the client had registered ReturnTo when the page was shown.
+	WasRegistered bool
+	Expires       time.Time
 }

@@ -41,6 +41,10 @@ type Store struct {
 	SessionTokens  *Table[SessionToken]
 	// AlteredIDTokens keeps, by TokenKey, the true claims of ID tokens issued under a fault, so that they still work as hints.
 	AlteredIDTokens *Table[oauth.Object]
+
+	// UserGrants and UserConsents, by username, let a logout end all that a user has given.
+	// ClientGrants, by ID, does so for a deleted client.
+	UserGrants, UserConsents, ClientGrants Switches
 }
 
 // New returns an empty store.
@@ -74,15 +78,3 @@ func TokenKey(token string) string {
 
 // ConsentKey names what a user has allowed a client.
 func ConsentKey(username, clientID string) string { return username + "\x00" + clientID }
-
-// RevokeGrants revokes the matching grants, and so their codes and tokens.
-func (s *Store) RevokeGrants(match func(*Grant) bool) {
-	revoke := func(g *Grant) {
-		if match(g) {
-			g.Revoke()
-		}
-	}
-	s.Codes.Each(func(c Code) { revoke(c.Grant) })
-	s.AccessTokens.Each(func(t Token) { revoke(t.Grant) })
-	s.RefreshTokens.Each(func(t Token) { revoke(t.Grant) })
-}

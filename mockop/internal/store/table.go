@@ -106,19 +106,16 @@ func (t *Table[V]) Take(key string) (V, bool) {
 	return r.value, ok
 }
 
-// DeleteIf visits every value and removes those for which drop is true.
-func (t *Table[V]) DeleteIf(drop func(V) bool) {
+// Renew changes a value atomically, keeps it until a new time, and returns it as it is now. It adds nothing.
+func (t *Table[V]) Renew(key string, keepUntil time.Time, change func(*V)) (after V, ok bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	maps.DeleteFunc(t.rows, func(_ string, r row[V]) bool { return drop(r.value) })
-}
-
-// Each visits every value. The visitor must not use the table.
-func (t *Table[V]) Each(visit func(V)) {
-	t.DeleteIf(func(value V) bool {
-		visit(value)
-		return false
-	})
+	r, ok := t.rows[key]
+	if ok {
+		change(&r.value)
+		t.rows[key] = row[V]{r.value, keepUntil}
+	}
+	return r.value, ok
 }
 
 // Len counts the entries.

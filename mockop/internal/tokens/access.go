@@ -92,7 +92,10 @@ func FindAccess(c *core.Call, token string) (store.Token, bool) {
 // RevokeAccess ends one access token. It goes by jti as well, since a signature can have a second valid form.
 func RevokeAccess(c *core.Call, token string, record *store.Token) {
 	c.Store.AccessTokens.Update(store.TokenKey(token), func(t *store.Token) { t.Revoked = true })
-	c.Store.RevokedIDs.Put(record.ID, struct{}{}, record.Expires)
+	if record.Grant.Login.Username == "" {
+		// A machine's token needs no record, so only this stops it once the clock is moved back before its expiry.
+		c.Store.RevokedIDs.Put(record.ID, struct{}{}, record.Expires.AddDate(1000, 0, 0))
+	}
 }
 
 // Improvise returns the record that a careless provider assumes for a code or token that it does not know.
