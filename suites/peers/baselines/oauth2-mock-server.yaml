@@ -1,3 +1,23 @@
 # Findings in oauth2-mock-server, each confirmed against the standard and the wire.
 format: 1
-known: []
+known:
+  # Discovery, keys, ID tokens and claims
+
+
+
+  # The authorization endpoint
+
+
+
+  # The token endpoint
+
+
+
+  # Revocation, introspection, devices, registration and logout
+
+
+
+  # Journeys and organizations
+
+
+
