@@ -113,3 +113,13 @@ func (t *Transport) Send(ctx context.Context, r Request) (*Reply, error) {
 	object, _ := ParseObject(exchange.Body)
 	return &Reply{Exchange: exchange, JSON: object}, nil
 }
+
+// Redirect returns where the reply sends its reader, or nil.
+func (r *Reply) Redirect() *url.URL {
+	from, err := url.Parse(r.URL)
+	if err != nil || r.Status/100 != 3 || r.Header.Get("Location") == "" {
+		return nil
+	}
+	to, _ := from.Parse(r.Header.Get("Location"))
+	return to
+}

@@ -32,7 +32,7 @@ func bearerChecks() []Check {
 		Run: func(op *Session) {
 			bearerWorkingToken(op, op.App())
 
-			Expect(bearerWithoutToken(op)).To(BeRefusal())
+			Expect(bearerWithoutToken(op)).To(bearerRefusal)
 		},
 	}, {
 		ID: "bearer.unknown-token-refused", Title: "UserInfo refuses a token that the provider never issued",
@@ -44,7 +44,7 @@ func bearerChecks() []Check {
 		Run: func(op *Session) {
 			bearerWorkingToken(op, op.App())
 
-			Expect(bearerWithMadeUpToken(op)).To(BeRefusal())
+			Expect(bearerWithMadeUpToken(op)).To(bearerRefusal)
 		},
 	}, {
 		ID: "bearer.altered-token-refused", Title: "UserInfo refuses a token that has been altered",
@@ -57,7 +57,7 @@ func bearerChecks() []Check {
 			token := bearerWorkingToken(op, op.App()).Access
 			refuse := func(label, forged string) {
 				if forged != token {
-					op.Case(label, func() { Expect(op.UserInfo(forged)).To(BeRefusal()) })
+					op.Case(label, func() { Expect(op.UserInfo(forged)).To(bearerRefusal) })
 				}
 			}
 
@@ -87,13 +87,13 @@ func bearerChecks() []Check {
 
 			op.Wait(lifetime + ClockSkew)
 
-			Expect(op.UserInfo(tokens.Access)).To(BeRefusal())
+			Expect(op.UserInfo(tokens.Access)).To(bearerRefusal)
 		},
 	}, {
 		ID: "bearer.short-lived", Title: "An access token lasts an hour at most",
 		Rule: Should(RFC6750, "5.3"), Needs: Needs(bearerLifetimeKnown),
 		Sends:    "A sign-in with the code flow.",
-		Requires: "The lifetime in expires_in, or else in the token's exp, is 3600 seconds or less.",
+		Requires: "The lifetime in a JWT's exp, or else in expires_in, is 3600 seconds or less.",
 		Why:      "A leaked bearer token works for anyone until it expires.",
 		Mend:     "Shorten the lifetime, and let clients refresh.",
 		Run: func(op *Session) {
@@ -115,7 +115,7 @@ func bearerChecks() []Check {
 			refuse := func(label, token string) {
 				// A provider may issue one value in two roles.
 				if token != "" && token != tokens.Access {
-					op.Case(label, func() { Expect(op.UserInfo(token)).To(BeRefusal()) })
+					op.Case(label, func() { Expect(op.UserInfo(token)).To(bearerRefusal) })
 				}
 			}
 
@@ -136,7 +136,7 @@ func bearerChecks() []Check {
 		Run: func(op *Session) {
 			bearerWorkingToken(op, op.App())
 
-			Expect(bearerWithMachineToken(op)).To(BeRefusal())
+			Expect(bearerWithMachineToken(op)).To(bearerRefusal)
 		},
 	}, {
 		ID: "bearer.scheme-in-any-case", Title: "The scheme Bearer is read in any letter case",
@@ -162,10 +162,21 @@ func bearerChecks() []Check {
 
 			reply := op.Get(op.Endpoint("userinfo_endpoint"), Set("access_token", token))
 
-			Expect(reply).To(Either(HaveHeader("Cache-Control", Or(WithDirective("private"), WithDirective("no-store"))), BeRefusal()))
+			Expect(reply).To(Either(HaveHeader("Cache-Control", Or(WithDirective("private"), WithDirective("no-store"))), bearerRefusal))
 		},
 	}}
 }
+
+// bearerRefusal accepts a redirect, by which some frameworks ask for a login. How
+// a refusal is made is for the checks of the challenge.
+func bearerRefusal(r *Reply) []Mismatch {
+	if r.Status/100 == 3 {
+		return nil
+	}
+	return BeRefusal()(r)
+}
+
+func bearerRefused(r *Reply) bool { return len(bearerRefusal(r)) == 0 }
 
 // bearerWorkingToken is the control: tokens that UserInfo has just accepted.
 func bearerWorkingToken(op *Session, app *App) *Tokens {
@@ -185,20 +196,18 @@ func bearerAltered(token string) string {
 	return token[:at] + other + token[at+1:]
 }
 
+// bearerSeconds goes by a JWT's own expiry, since a wrong expires_in is another check's finding.
 func bearerSeconds(op *Session, tokens *Tokens) (seconds int64, known bool) {
-	if seconds, known = tokens.Reply.JSON.Int("expires_in"); known {
-		return seconds, true
+	if jwt, err := rpclient.ParseJWT(tokens.Access); err == nil {
+		issued, dated := jwt.Claims.Int("iat")
+		if !dated {
+			issued = op.Now().Unix()
+		}
+		if expiry, expires := jwt.Claims.Int("exp"); expires {
+			return expiry - issued, true
+		}
 	}
-	jwt, err := rpclient.ParseJWT(tokens.Access)
-	if err != nil {
-		return 0, false
-	}
-	expiry, known := jwt.Claims.Int("exp")
-	issued, dated := jwt.Claims.Int("iat")
-	if !dated {
-		issued = op.Now().Unix()
-	}
-	return expiry - issued, known
+	return tokens.Reply.JSON.Int("expires_in")
 }
 
 // bearerLifetime is not known when it is too long to wait for even by the clock hook.

@@ -11,18 +11,19 @@ const bearerBadRequests = "A request to UserInfo with no token, and one with a m
 func bearerErrorChecks() []Check {
 	return []Check{{
 		ID: "bearer.challenge-present", Title: "UserInfo challenges a request without a usable token",
-		Rule: Must(RFC6750, "3"), Needs: Needs(UserInfo),
+		Rule: Must(RFC6750, "3"), Needs: Needs(UserInfo, AnyOf(bearerRefuses("no token", bearerWithoutToken), bearerRefusesMadeUp)),
 		Sends:    bearerBadRequests,
 		Requires: "Each refusal has a WWW-Authenticate header with the scheme Bearer.",
 		Why:      "Client libraries read this header, not the body, to learn that they need a new token.",
 		Mend:     "Add WWW-Authenticate: Bearer realm=\"…\" to every refusal.",
 		Run: func(op *Session) {
-			op.Case("no token", func() { Expect(bearerWithoutToken(op)).To(bearerHaveChallenge) })
-			op.Case("a made-up token", func() {
-				if reply := bearerWithMadeUpToken(op); !reply.OK() {
+			judge := func(reply *Reply) {
+				if bearerRefused(reply) {
 					Expect(reply).To(bearerHaveChallenge)
 				}
-			})
+			}
+			op.Case("no token", func() { judge(bearerWithoutToken(op)) })
+			op.Case("a made-up token", func() { judge(bearerWithMadeUpToken(op)) })
 		},
 	}, {
 		ID: "bearer.challenge-syntax", Title: "The Bearer challenge is well formed",
@@ -105,7 +106,7 @@ func bearerWithMachineToken(op *Session) *Reply {
 func bearerEachInvalid(op *Session, matcher Matcher[*Reply]) {
 	judge := func(label, token string) {
 		op.Case(label, func() {
-			if reply := op.UserInfo(token); !reply.OK() {
+			if reply := op.UserInfo(token); bearerRefused(reply) {
 				Expect(reply).To(matcher)
 			}
 		})
@@ -121,6 +122,15 @@ func bearerEachInvalid(op *Session, matcher Matcher[*Reply]) {
 
 // The needs below keep a refusal or a challenge that is missing altogether to one finding.
 
+func bearerRefuses(what string, send func(*Session) *Reply) Need {
+	return Need{Test: func(op *Session) *Lack {
+		if !bearerRefused(send(op)) {
+			return NotOffered("UserInfo does not refuse a request with %s, so there is no refusal to look at.", what)
+		}
+		return nil
+	}}
+}
+
 func bearerChallenges(what string, send func(*Session) *Reply) Need {
 	return Need{Test: func(op *Session) *Lack {
 		if !bearerChallengeIn(send(op)).found {
@@ -132,13 +142,7 @@ func bearerChallenges(what string, send func(*Session) *Reply) Need {
 
 var (
 	bearerChallengesMadeUp = bearerChallenges("a made-up token", bearerWithMadeUpToken)
-
-	bearerRefusesMadeUp = Need{Test: func(op *Session) *Lack {
-		if bearerWithMadeUpToken(op).OK() {
-			return NotOffered("UserInfo does not refuse a made-up token, so there is no refusal to look at.")
-		}
-		return nil
-	}}
+	bearerRefusesMadeUp    = bearerRefuses("a made-up token", bearerWithMadeUpToken)
 
 	bearerNamesInsufficientScope = Need{Test: func(op *Session) *Lack {
 		reply := bearerWithMachineToken(op)

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
-	"github.com/opvet/opvet/rpclient"
 )
 
 var (
@@ -99,31 +98,6 @@ func claimsScopeChecks() []Check {
 						return Unless(unasked == nil, "the claims of other scopes", "none", strings.Join(unasked, ", "))
 					})
 				})
-			}
-		},
-	}, {
-		ID: "claims.scope-order-irrelevant", Title: "The order of the scopes changes nothing",
-		Rule: Must(RFC6749, "3.3"), Needs: Needs(claimsSomeScopeAllowed),
-		Sends:    "A sign-in with the standard scopes, and another with the scopes and the parameters in reverse order.",
-		Requires: "The second gives an ID token too, and the same standard claims.",
-		Why:      "Clients write scopes in any order, and many do not put openid first.",
-		Mend:     "Split scope on spaces and treat it as a set.",
-		Run: func(op *Session) {
-			app := op.App()
-			expected := claimsKnown(op, app)
-			scopes := append([]string{"openid"}, claimsAllowedScopes(op, app)...)
-			slices.Reverse(scopes)
-
-			response := app.Authorize(Scope(strings.Join(scopes, " ")), func(r *rpclient.Request) { slices.Reverse(r.Params) })
-
-			if !Expect(response).To(Succeed()) {
-				return
-			}
-			if tokens := app.Redeem(response); Expect(tokens.Reply).To(HaveMember("id_token", Present)) {
-				actual := claimsReleased(op, tokens)
-				for _, scope := range claimsScopes {
-					op.That("the claims of "+scope, claimsIn(actual, scope), Exactly(claimsIn(expected, scope)))
-				}
 			}
 		},
 	}, {

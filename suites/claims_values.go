@@ -65,10 +65,10 @@ func claimsValueChecks() []Check {
 			})
 		},
 	}, {
-		ID: "claims.value-formats", Title: "Dates, zones, locales and links have their defined formats",
+		ID: "claims.value-formats", Title: "Dates, zones, locales, links and phone numbers have their defined formats",
 		Rule:     Should(Core, "5.1"),
 		Sends:    claimsEverySource,
-		Requires: "Where present, birthdate is YYYY-MM-DD or YYYY, updated_at counts seconds, zoneinfo and locale are standard names, and links are absolute.",
+		Requires: "Where present, birthdate is YYYY-MM-DD or YYYY, updated_at counts seconds, zoneinfo and locale are standard names, links are absolute, and an unverified phone_number is in E.164 form.",
 		Why:      "Apps parse these values, and show the wrong thing or nothing when they cannot.",
 		Mend:     "Convert the stored values when mapping them to claims.",
 		Run: func(op *Session) {
@@ -78,6 +78,9 @@ func claimsValueChecks() []Check {
 					claimsText(claims, "birthdate", claimsBirthday), claimsText(claims, "zoneinfo", claimsTimeZone),
 					claimsText(claims, "locale", claimsLocale), claimsText(claims, "profile", claimsURL),
 					claimsText(claims, "picture", claimsURL), claimsText(claims, "website", claimsURL))
+				if !claims.Bool("phone_number_verified") {
+					mismatches = append(mismatches, claimsText(claims, "phone_number", claimsPhone)...)
+				}
 				if ANumber.Holds(claims["updated_at"]) {
 					mismatches = append(mismatches, inSeconds.Compare("claim updated_at", claims["updated_at"])...)
 				}
@@ -126,9 +129,10 @@ func claimsTypeMismatches(claims Object) (mismatches []Mismatch) {
 		if !special {
 			expected = AString
 		}
-		if claimsHas(claims, name) {
-			mismatches = append(mismatches, expected.Compare("claim "+name, claims[name])...)
+		if claims[name] == nil {
+			continue // A null stands for a missing claim, and is a finding of its own.
 		}
+		mismatches = append(mismatches, expected.Compare("claim "+name, claims[name])...)
 	}
 	address := claims.Object("address")
 	for _, name := range []string{"formatted", "street_address", "locality", "region", "postal_code", "country"} {

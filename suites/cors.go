@@ -30,7 +30,7 @@ func corsChecks() []Check {
 				Expect(op.Send(target.DiscoveryRequest(op.Issuer()), Header("Origin", origin))).To(corsAllow(origin))
 			})
 			if op.Has(Endpoint("jwks_uri")) {
-				op.Case("key set", func() { Expect(op.Get(op.Endpoint("jwks_uri"), Header("Origin", origin))).To(corsAllow(origin)) })
+				op.Case("key set", func() { Expect(op.FetchKeys(Header("Origin", origin))).To(corsAllow(origin)) })
 			}
 		},
 	}, {

@@ -104,7 +104,7 @@ func discoveryChecks() []Check {
 	}, {
 		ID: "discovery.endpoints-exist", Title: "Each advertised endpoint exists",
 		Rule: Must(Discovery, "3"), Needs: Needs(discoveryPublished),
-		Sends:    "A request with no credentials and no parameters to each endpoint in the document.",
+		Sends:    "A request with no credentials and no parameters to each endpoint in the document but the authorization endpoint.",
 		Requires: "Any answer but 404, 410 or 501. A refusal shows that the endpoint is there.",
 		Why:      "Clients turn features on because discovery lists them, and then fail in use.",
 		Mend:     "Correct the address, route it through the proxy, or stop advertising it.",
@@ -189,6 +189,10 @@ func discoveryProbeEndpoints(op *Session) {
 	for _, name := range discoveryEndpoints {
 		// An address that the target file overrides may be out of the harness's reach.
 		if address := document.String(name); address == "" || address != op.Provider.Endpoint(name) {
+			continue
+		}
+		// The first login has used it, and some providers answer a missing client with 404.
+		if name == "authorization_endpoint" {
 			continue
 		}
 		op.Case(name, func() {

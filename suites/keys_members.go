@@ -76,7 +76,8 @@ func keysSame(a, b Object) bool {
 
 func keysEncrypts(key Object) bool {
 	alg := key.String("alg")
-	return key.String("use") == "enc" || strings.HasPrefix(alg, "RSA") || strings.HasPrefix(alg, "ECDH")
+	return key.String("use") == "enc" || strings.HasPrefix(alg, "RSA") || strings.HasPrefix(alg, "ECDH") ||
+		Or(Including("encrypt"), Including("wrapKey")).Holds(key["key_ops"])
 }
 
 // keysFitAlg reports whether a key can serve an algorithm. One that is not known fits any.

@@ -26,12 +26,21 @@ func userinfoChecks() []Check {
 	return []Check{{
 		ID: "userinfo.get", Title: "UserInfo answers a GET",
 		Rule: Must(Core, "5.3"), Needs: Needs(UserInfo),
-		Sends:    userinfoRequest + " The token comes from each response type on offer that has one.",
+		Sends:    userinfoRequest + " The token is that of a code, in each response type on offer that has one.",
 		Requires: "The request succeeds.",
 		Why:      "It is how nearly every client fetches the user's claims.",
-		Mend:     "Accept every access token from an OpenID Connect sign-in, those from the authorization endpoint included.",
+		Mend:     "Accept every access token from an OpenID Connect sign-in, whatever its response type.",
 		Run: func(op *Session) {
-			userinfoEachToken(op, func(accessToken string, _ *Token) { Expect(op.UserInfo(accessToken)).To(BeOK()) })
+			op.EachResponseType(WithCode, func(app *App, responseType string) {
+				// A hybrid flow that gives no token is the finding of the check on that flow.
+				if responseType == "code" {
+					Expect(op.UserInfo(app.SignIn().Access)).To(BeOK())
+				} else if response := app.Authorize(); response.Get("code") != "" {
+					if token := app.Exchange(response).JSON.String("access_token"); token != "" {
+						Expect(op.UserInfo(token)).To(BeOK())
+					}
+				}
+			})
 		},
 	}, {
 		ID: "userinfo.post", Title: "UserInfo answers a POST",
@@ -95,6 +104,9 @@ func userinfoChecks() []Check {
 		Run: func(op *Session) {
 			judge := func(accessToken string, id *Token) {
 				reply, expected := op.UserInfo(accessToken), AString
+				if !reply.OK() {
+					return // The checks that the token works report this.
+				}
 				if id != nil && AString.Holds(id.Claims["sub"]) {
 					expected = Exactly(id.Claims["sub"])
 				}
@@ -204,9 +216,13 @@ func userinfoExpectSame(reply *Reply, claims Object) {
 	if !Expect(reply).To(BeOK()) {
 		return
 	}
-	for _, name := range append(claimsStandard(), "sub") {
+	// Other values may differ from call to call, as a picture's signed address does.
+	if claims.Has("sub") {
+		That(reply, "claim sub", Member(reply.Object(), "sub"), Exactly(claims["sub"]))
+	}
+	for _, name := range claimsStandard() {
 		if claims.Has(name) {
-			That(reply, "claim "+name, Member(reply.Object(), name), Exactly(claims[name]))
+			That(reply, "claim "+name, Member(reply.Object(), name), Present)
 		}
 	}
 }

@@ -162,9 +162,19 @@ func (op *Session) FetchDiscovery() *Reply {
 	return op.Send(target.DiscoveryRequest(op.Issuer()))
 }
 
-// FetchKeys returns the provider's key set as it serves it.
-func (op *Session) FetchKeys() *Reply {
-	return op.Get(op.Endpoint("jwks_uri"))
+// FetchKeys returns the provider's key set as it serves it. No text forbids a
+// redirect on the way, and clients follow one.
+func (op *Session) FetchKeys(edits ...rpclient.Edit) *Reply {
+	const maxRedirects = 3
+	reply := op.Get(op.Endpoint("jwks_uri"), edits...)
+	for range maxRedirects {
+		next := reply.Redirect()
+		if next == nil {
+			break
+		}
+		reply = op.Get(next.String(), edits...)
+	}
+	return reply
 }
 
 // UserInfo asks for the user's claims by GET, with the token in the header.

@@ -95,6 +95,19 @@ func bearerChallengeFaults() []Fault {
 			Errors: Errors{"userinfo.token-known": status(http.StatusBadRequest), "userinfo.token-unexpired": status(http.StatusBadRequest)},
 		},
 		{
+			Name: "bearer-invalid-token-200", Summary: "UserInfo answers an invalid token with status 200 and the error in the body.",
+			Errors: Errors{"userinfo.token-known": status(http.StatusOK), "userinfo.token-unexpired": status(http.StatusOK)},
+		},
+		{
+			Name: "bearer-redirects-to-login", Summary: "UserInfo answers a missing or invalid token with a redirect to the login page.",
+			At: At(UserInfo), When: func(c *Context) bool { return c.Refusal.Status == http.StatusUnauthorized },
+			Response: func(c *Context, r *Response) {
+				r.Replace(http.StatusFound, "text/plain", "")
+				r.Header.Del("WWW-Authenticate")
+				r.Header.Set("Location", strings.TrimSuffix(c.Issuer, "/")+c.Settings.Paths.Authorization)
+			},
+		},
+		{
 			Name: "bearer-missing-token-called-invalid", Summary: "UserInfo tells a request with no token that its token is invalid.",
 			Errors: Errors{"userinfo.token-present": func(e *oauth.Error) { e.Code = "invalid_token" }},
 		},

@@ -39,6 +39,12 @@ func claimValueFaults() []Fault {
 		editUserClaims("claims-email-with-name", "The claim email has a display name in front.",
 			changeText("email", func(email string) string { return "User <" + email + ">" })),
 		editUserClaims("claims-national-phone-number", "A verified phone number has no country code.", fixed("phone_number", "020 7946 0000")),
+		editUserClaims("claims-unverified-national-phone-number", "A phone number is not verified, and has no country code.",
+			func(_ *Context, claims oauth.Object) {
+				if claims.Has("phone_number") {
+					claims["phone_number"], claims["phone_number_verified"] = "020 7946 0000", false
+				}
+			}),
 		editUserClaims("claims-birthdate-with-time", "The claim birthdate has a time of day.",
 			changeText("birthdate", func(date string) string { return date + "T00:00:00Z" })),
 		editUserClaims("claims-updated-at-in-milliseconds", "The claim updated_at counts milliseconds.", fixed("updated_at", int64(1704067200000))),
