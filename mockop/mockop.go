@@ -8,6 +8,7 @@
 package mockop
 
 import (
+	"crypto/tls"
 	"errors"
 	"net"
 	"net/http"
@@ -109,6 +110,11 @@ func (p *Provider) Sibling(issuer string) (*Provider, error) {
 }
 
 func (p *Provider) ServeHTTP(w http.ResponseWriter, r *http.Request) { p.site.ServeHTTP(w, r) }
+
+// ListenTLS is [tls.NewListener] for a provider from [New]. The faults that weaken TLS act only through it.
+func (p *Provider) ListenTLS(socket net.Listener, config *tls.Config) net.Listener {
+	return p.site.ListenTLS(socket, config)
+}
 
 // Dialects lists the names of the dialects.
 func Dialects() []string { return dialect.Names() }

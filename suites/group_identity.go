@@ -8,7 +8,7 @@ import (
 
 func identityChecks() []Check {
 	return slices.Concat(
-		discoveryChecks(), metadataChecks(), corsChecks(), tlsChecks(), keysChecks(), keysRotationChecks(),
+		discoveryChecks(), discoveryOfferChecks(), metadataChecks(), corsChecks(), tlsChecks(), keysChecks(), keysRotationChecks(),
 		idTokenClaimChecks(), idTokenSignatureChecks(), idTokenBindingChecks(), subjectChecks(),
 		userinfoChecks(), bearerChecks(), bearerErrorChecks(),
 		claimsValueChecks(), claimsScopeChecks(), claimsParameterChecks(), jwtAccessTokenChecks(),

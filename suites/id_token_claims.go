@@ -1,9 +1,11 @@
 package suites
 
 import (
+	"encoding/base64"
 	"encoding/json"
 	"fmt"
 	"regexp"
+	"strings"
 	"time"
 
 	. "github.com/opvet/opvet/internal/check"
@@ -164,6 +166,19 @@ func idTokenClaimChecks() []Check {
 			})
 		},
 	}, {
+		ID: "id-token.claim-names-unique", Title: "No claim appears twice in the ID token",
+		Rule:     Must(RFC7519, "4"),
+		Sends:    "A sign-in with the standard scopes.",
+		Requires: "The payload's JSON has each name once.",
+		Why:      "Some libraries reject such a token, and the others disagree on which value counts.",
+		Mend:     "Merge mapped claims and the provider's own into one map before writing them.",
+		Run: func(op *Session) {
+			app := op.App()
+			token := app.SignIn(claimsAllScopes(op, app)).IDToken()
+
+			That(token, "the repeated claims", idTokenRepeatedClaims(token), Exactly([]string{}))
+		},
+	}, {
 		ID: "id-token.auth-time-when-registered", Title: "A client that registered require_auth_time gets auth_time",
 		Rule: Must(Registration, "2"), Needs: Needs(Client(idTokenAuthTimeClient)),
 		Sends:    "A sign-in without max_age, by a client that has require_auth_time.",
@@ -183,6 +198,21 @@ var idTokenNonceOptional = Need{Test: func(op *Session) *Lack {
 	}
 	return nil
 }}
+
+// idTokenRepeatedClaims reads the payload's text, since a parsed object keeps one value of each name.
+func idTokenRepeatedClaims(token *Token) []string {
+	payload := strings.TrimRight(strings.Split(token.Raw, ".")[1], "=")
+	decoder := json.NewDecoder(base64.NewDecoder(base64.RawURLEncoding, strings.NewReader(payload)))
+	repeated, seen := []string{}, map[json.Token]bool{}
+	for _, err := decoder.Token(); err == nil && decoder.More(); err = decoder.Decode(new(json.RawMessage)) {
+		name, _ := decoder.Token()
+		if seen[name] {
+			repeated = append(repeated, fmt.Sprint(name))
+		}
+		seen[name] = true
+	}
+	return repeated
+}
 
 func idTokenSeconds(words string, earliest, latest int64) Condition {
 	return Where(words, func(number json.Number) bool {

@@ -7,9 +7,10 @@ import (
 
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
+	"github.com/opvet/opvet/suites/target"
 )
 
-const jwtAccessEveryGrant = "A sign-in and a client credentials request. Only tokens whose typ is at+jwt are judged."
+const jwtAccessEveryGrant = "A sign-in, for the client's API if only that gives a JWT, and a client credentials request. Only tokens whose typ is at+jwt are judged."
 
 func jwtAccessTokenChecks() []Check {
 	return []Check{{
@@ -169,14 +170,43 @@ func jwtAccessFrom(grant string, issue func(*Session) *Tokens) Need {
 var (
 	jwtAccessForUsers    = jwtAccessFrom("users", func(op *Session) *Tokens { return op.App().SignIn() })
 	jwtAccessForMachines = AllOf(bearerMachineTokens, jwtAccessFrom("machines", func(op *Session) *Tokens { return bearerMachineToken(op).Tokens() }))
-	jwtAccessIssued      = AnyOf(jwtAccessForUsers, jwtAccessForMachines)
+	jwtAccessIssued      = AnyOf(jwtAccessForUsers, jwtAccessForAPIs, jwtAccessForMachines)
+
+	// Many providers issue a JWT only when the request names an API.
+	jwtAccessForAPIs = AllOf(Client(jwtAccessAPIClient), jwtAccessFrom("an API", jwtAccessSignInForAPI))
 )
+
+var jwtAccessAPIClient = target.Want{
+	Name: "a client with a redirect URI and an audience for its tokens", Static: true,
+	Fits: func(c rpclient.Client) bool { return c.Metadata.String("audience") != "" },
+}
+
+// jwtAccessSignInForAPI gives empty tokens if the provider does not take the parameter resource.
+func jwtAccessSignInForAPI(op *Session) *Tokens {
+	app := op.AppFor(jwtAccessAPIClient)
+	api := Set("resource", app.Metadata.String("audience"))
+	if response := app.Authorize(api); response.Get("code") != "" {
+		if reply := app.Exchange(response, api); IssueTokens().Matches(reply) {
+			return reply.Tokens()
+		}
+	}
+	return &Tokens{}
+}
 
 func jwtAccessEach(op *Session, judge func(*App, *Tokens, *Token)) {
 	op.Case("a user's token", func() {
 		if op.Has(jwtAccessForUsers) {
 			tokens := op.App().SignIn()
 			judge(op.App(), tokens, tokens.AccessToken())
+		}
+	})
+	op.Case("a token for an API", func() {
+		if !op.Has(jwtAccessForUsers) && op.Has(jwtAccessForAPIs) {
+			tokens := jwtAccessSignInForAPI(op)
+			if tokens.Access == "" {
+				op.Abort("a sign-in for the client's API gave no access token")
+			}
+			judge(op.AppFor(jwtAccessAPIClient), tokens, tokens.AccessToken())
 		}
 	})
 	op.Case("a client's own token", func() {

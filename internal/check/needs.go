@@ -120,6 +120,9 @@ func hook(name string, pick func(target.Hooks) *target.Hook) Need {
 
 // ResponseType needs Session.AppWith to work for a response type.
 func ResponseType(responseType string) Need {
+	if responseType == "code" {
+		return Client(MainClient) // The first login has used it, whatever discovery lists.
+	}
 	return AllOf(Listed("response_types_supported", responseType), Client(ClientFor(responseType)))
 }
 

@@ -47,12 +47,15 @@ func Start(options Options) (*Mock, error) {
 	}
 	root := "http://" + socket.Addr().String()
 	if options.TLS != nil {
-		socket, root = tls.NewListener(socket, options.TLS), "https://"+socket.Addr().String()
+		root = "https://" + socket.Addr().String()
 	}
 	provider, config, err := newProvider(root, options)
 	if err != nil {
 		_ = socket.Close()
 		return nil, err
+	}
+	if options.TLS != nil {
+		socket = provider.ListenTLS(socket, options.TLS)
 	}
 	server := &http.Server{Handler: provider, ReadHeaderTimeout: headerTimeout, ErrorLog: log.New(io.Discard, "", 0)}
 	if options.Wrap != nil {

@@ -64,6 +64,7 @@ var areas = []func() []Fault{
 	sessionFaults,
 	stateFaults,
 	subjectFaults,
+	tlsFaults,
 	tokenRequestFaults,
 	tokenResponseFaults,
 	userInfoFaults,

@@ -74,6 +74,8 @@ type Fault struct {
 	BackChannel, FrontChannel Edit[Notification]
 	// Response changes any HTTP response just before it is sent.
 	Response Edit[Response]
+	// Connection changes a new connection to a server with TLS. Nothing of a request is known yet.
+	Connection Edit[Connection]
 }
 
 // At lists endpoints for a row.

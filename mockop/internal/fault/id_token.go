@@ -1,8 +1,11 @@
 package fault
 
 import (
+	"cmp"
 	"encoding/base64"
+	"encoding/json"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -96,6 +99,18 @@ func idTokenFaults() []Fault {
 			func(_ *Context, claims oauth.Object) { claims["nonce"] = claims.Text("nonce") }),
 		editIDToken("id-token-amr-as-string", "The amr of ID tokens is a string.",
 			changeMember("amr", func(c *Context, _ any) any { return c.Grant.Login.Methods.String() })),
+		{
+			Name: "id-token-repeated-claim", Summary: "ID tokens have sub twice, as when a mapper adds a claim that is already there.",
+			IDToken: func(_ *Context, t *JWT) {
+				t.Signed = func(compact string) string {
+					header, _ := json.Marshal(t.Header)
+					claims, _ := json.Marshal(t.Claims)
+					again, _ := json.Marshal(oauth.Object{"sub": t.Claims["sub"]})
+					signed, _ := jose.SignJSON(t.Alg, t.Key, header, slices.Concat(claims[:len(claims)-1], []byte(","), again[1:]))
+					return cmp.Or(signed, compact)
+				}
+			},
+		},
 		{
 			Name: "id-token-require-auth-time-ignored", Summary: "A client's require_auth_time is ignored, and auth_time is sent on request only.",
 			Policy: func(s *dialect.Settings) { s.Claims.AuthTimeOnRequest = true },

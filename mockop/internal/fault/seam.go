@@ -1,6 +1,7 @@
 package fault
 
 import (
+	"crypto/tls"
 	"net/http"
 	"net/url"
 	"strings"
@@ -65,6 +66,13 @@ type Notification struct {
 	Body string
 	// Drop sends nothing, and Twice sends a back-channel request two times.
 	Drop, Twice bool
+}
+
+// Connection is how a server with TLS treats a client that has just connected.
+type Connection struct {
+	TLS *tls.Config
+	// Plain also serves a client that starts no handshake.
+	Plain bool
 }
 
 // Response is an HTTP response that has not been sent.

@@ -23,6 +23,11 @@ func Sign(alg string, key *Key, header, claims oauth.Object) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	return SignJSON(alg, key, headerJSON, claimsJSON)
+}
+
+// SignJSON is Sign for a header and claims that are already written.
+func SignJSON(alg string, key *Key, headerJSON, claimsJSON []byte) (string, error) {
 	const signatureRoom = 350
 	compact := make([]byte, 0, b64.EncodedLen(len(headerJSON)+len(claimsJSON))+signatureRoom)
 	compact = append(b64.AppendEncode(compact, headerJSON), '.')

@@ -5,7 +5,6 @@ package standalone
 import (
 	"context"
 	"crypto/rand"
-	"crypto/tls"
 	"fmt"
 	"io"
 	"net"
@@ -55,6 +54,10 @@ func (s *Server) Run(ctx context.Context) error {
 		if server.TLSConfig, news.authority, err = s.serverTLS(append(served.Hosts(), s.File.Control.Hosts...)); err != nil {
 			return err
 		}
+		secure := server.TLSConfig.Clone() // Serve changes the server's own.
+		for i, socket := range sockets {
+			sockets[i] = served.ListenTLS(socket, secure)
+		}
 	}
 	fmt.Fprint(s.Stderr, cli.Text(news.text(served)))
 	fmt.Fprintln(s.Stdout, "mockop is ready at", cli.Text(served.Issuers[0].Issuer()))
@@ -77,12 +80,8 @@ func (s *Server) ensureControlToken(listening net.IP) string {
 
 func serve(ctx context.Context, server *http.Server, sockets []net.Listener) error {
 	defer server.Close()
-	secure := server.TLSConfig.Clone()
 	failed := make(chan error, len(sockets))
 	for _, socket := range sockets {
-		if secure != nil {
-			socket = tls.NewListener(socket, secure)
-		}
 		go func() { failed <- server.Serve(socket) }()
 	}
 	select {
