@@ -10,9 +10,9 @@ import (
 )
 
 func backChannelChecks() []Check {
-	return []Check{{
+	return []Check{logoutSessionSupportDeclared("backchannel", "back-channel", Should(BackChannel, "2.1")), {
 		ID: "backchannel.notifies-client", Title: "The app that asked for a logout gets a back-channel request",
-		Rule: Must(BackChannel, "2.3"), Needs: Needs(BackChannelLogout),
+		Rule: Must(RPLogout, "2"), Needs: Needs(BackChannelLogout),
 		Sends:    "A sign-in and a logout by a client with a backchannel_logout_uri on opvet's listener.",
 		Requires: "A request arrives there within ten seconds.",
 		Why:      "An app may rely on this request alone to end its own session.",
@@ -36,15 +36,17 @@ func backChannelChecks() []Check {
 
 			app.LogOut(app.SignIn().ID)
 
-			own := op.LogoutToken(app.Notification())
+			if !backChannelExpectRequest(op, other) || len(app.Notifications(1)) == 0 {
+				return
+			}
 			// A wrong aud in every token is the finding of token-claims.
-			if backChannelExpectRequest(op, other) && HaveClaim("aud", Including(app.ID)).Matches(own) {
+			if HaveClaim("aud", Including(app.ID)).Matches(op.LogoutToken(app.Notification())) {
 				Expect(op.LogoutToken(other.Notification())).To(HaveClaim("aud", Including(other.ID)))
 			}
 		},
 	}, {
 		ID: "backchannel.request-format", Title: "A logout token arrives as a posted form",
-		Rule: Must(BackChannel, "2.5"), Needs: Needs(BackChannelLogout),
+		Rule: Must(BackChannel, "2.5"), Needs: Needs(backChannelDelivers),
 		Sends:    "A sign-in and a logout.",
 		Requires: "The request is a POST of type application/x-www-form-urlencoded, with one logout_token in its body.",
 		Why:      "Client libraries look for the token there and nowhere else.",
@@ -63,7 +65,7 @@ func backChannelChecks() []Check {
 		},
 	}, {
 		ID: "backchannel.keeps-registered-query", Title: "A back-channel request keeps the query of the registered address",
-		Rule: Must(BackChannel, "2.2"), Needs: Needs(BackChannelLogout, backChannelQuery),
+		Rule: Must(BackChannel, "2.2"), Needs: Needs(backChannelDelivers, backChannelQuery),
 		Sends:    "A logout by a client whose backchannel_logout_uri has a query.",
 		Requires: "The request has that query.",
 		Why:      "Apps use it to tell tenants or providers apart.",
@@ -75,7 +77,7 @@ func backChannelChecks() []Check {
 		},
 	}, {
 		ID: "backchannel.sent-once", Title: "A back-channel request that succeeded is not sent again",
-		Rule: Should(BackChannel, "2.5"), Needs: Needs(BackChannelLogout),
+		Rule: Should(BackChannel, "2.5"), Needs: Needs(backChannelDelivers),
 		Sends:    "Two sign-ins to one client in one browser, and a logout. The client answers 200.",
 		Requires: "The same logout token does not arrive twice before the logout is over.",
 		Why:      "Apps refuse a token that they have seen, and log it as an attack.",
@@ -119,10 +121,52 @@ func backChannelChecks() []Check {
 
 			Expect(app.Refresh(refreshToken)).To(BeRefusal())
 		},
+	}, {
+		ID: "backchannel.logout-spares-offline-tokens", Title: "A refresh token for offline access outlives a logout",
+		Rule: Should(BackChannel, "2.7"), Needs: Needs(Flag("backchannel_logout_supported"), Logout, Refresh, backChannelOfflineRefresh),
+		Sends:    "A sign-in with offline_access, a logout, and then the refresh token.",
+		Requires: "The refresh succeeds.",
+		Why:      "The user has allowed the app to work while they are away, and its background jobs would stop.",
+		Mend:     "At a logout, revoke only the refresh tokens that were issued without offline_access.",
+		Run: func(op *Session) {
+			app := op.App()
+			tokens := app.SignInAfresh(backChannelOffline...)
+			refreshToken := revocationRefreshed(app, tokens).Refresh
+
+			app.LogOut(tokens.ID, logoutStaying)
+
+			Expect(app.Refresh(refreshToken)).To(IssueTokens())
+		},
 	}}
 }
 
 var (
+	// backChannelDelivers spares a provider that sends nothing a row of errors.
+	// That defect is not lost: backchannel.notifies-client fails on it.
+	backChannelDelivers = AllOf(BackChannelLogout, Need{Test: func(op *Session) *Lack {
+		return Remember(op, "back-channel delivery", func() *Lack {
+			app := op.NotifiedApp()
+			app.LogOut(app.SignInAfresh().ID)
+			if len(app.Notifications(1)) == 0 {
+				return NotOffered("No back-channel logout request comes; see backchannel.notifies-client.")
+			}
+			return nil
+		})
+	}})
+
+	backChannelOffline = []Edit{AlsoScope("offline_access"), Set("prompt", "consent")}
+
+	backChannelOfflineRefresh = AllOf(Listed("scopes_supported", "offline_access"), Need{Test: func(op *Session) *Lack {
+		app := op.App()
+		if response := app.Authorize(backChannelOffline...); response.Get("code") != "" {
+			tokens := app.Redeem(response)
+			if scope := tokens.Reply.JSON.String("scope"); tokens.Refresh != "" && (scope == "" || strings.Contains(scope, "offline_access")) {
+				return nil
+			}
+		}
+		return NotOffered("The provider does not give the client offline access.")
+	}})
+
 	backChannelQuery = Need{Test: func(op *Session) *Lack {
 		if !strings.Contains(op.NotifiedApp().Route.URL, "?") {
 			return NotConfigured("The client's backchannel_logout_uri has no query.", "Register one with a query, and give it in the client's metadata.")
@@ -142,6 +186,27 @@ var (
 func backChannelExpectRequest(op *Session, app *NotifiedApp) bool {
 	count := len(app.Notifications(1))
 	return op.That("the requests to the back-channel logout URI", count, Where("one or more", func(count int) bool { return count > 0 }))
+}
+
+// logoutSessionSupportDeclared is the same recommendation in the texts of both channels.
+func logoutSessionSupportDeclared(prefix, channel string, rule Rule) Check {
+	offered, sessions := prefix+"_logout_supported", prefix+"_logout_session_supported"
+	return Check{
+		ID: prefix + ".session-support-declared", Title: "Discovery says whether a " + channel + " logout can name its session",
+		Rule: rule, Needs: Needs(Flag(offered)),
+		Sends:    "A request for the discovery document.",
+		Requires: "If it has " + offered + ", it has " + sessions + " too, true or false.",
+		Why:      "Without it, an app cannot count on sid, and must end all of the user's sessions.",
+		Mend:     "Publish " + sessions + ".",
+		Run: func(op *Session) {
+			document := op.FetchDiscovery()
+			if document.Object().Bool(offered) {
+				Expect(document).To(HaveMember(sessions, Present))
+				return
+			}
+			Expect(document).To(BeJSONObject()) // the offer is the target file's alone
+		},
+	}
 }
 
 func logoutExpectSessionIDs(app *App) {

@@ -11,7 +11,7 @@ const backChannelEvent = "http://schemas.openid.net/event/backchannel-logout"
 func logoutTokenChecks() []Check {
 	return []Check{{
 		ID: "backchannel.token-signed", Title: "A logout token is signed as the client's ID tokens are",
-		Rule: Must(BackChannel, "2.4"), Needs: Needs(BackChannelLogout),
+		Rule: Must(BackChannel, "2.4"), Needs: Needs(backChannelDelivers),
 		Sends:    "A sign-in and a logout.",
 		Requires: "The logout token has a valid signature by a published key, with the ID token's algorithm.",
 		Why:      "Apps verify it as they do an ID token, and drop it otherwise.",
@@ -28,7 +28,7 @@ func logoutTokenChecks() []Check {
 		},
 	}, {
 		ID: "backchannel.token-claims", Title: "A logout token has iss, aud, iat and a unique jti",
-		Rule: Must(BackChannel, "2.4"), Needs: Needs(BackChannelLogout),
+		Rule: Must(BackChannel, "2.4"), Needs: Needs(backChannelDelivers),
 		Sends:    "Two sign-ins, each with a logout.",
 		Requires: "iss is the issuer, aud has the client, iat is the present, and jti differs between the tokens.",
 		Why:      "Apps must check the first three, and may refuse a jti that they have seen.",
@@ -52,7 +52,7 @@ func logoutTokenChecks() []Check {
 		},
 	}, {
 		ID: "backchannel.token-expires", Title: "A logout token has an expiry",
-		Rule: Must(BackChannel, "2.4"), Needs: Needs(BackChannelLogout),
+		Rule: Must(BackChannel, "2.4"), Needs: Needs(backChannelDelivers),
 		Sends:    "A sign-in and a logout.",
 		Requires: "The logout token has exp, a time in seconds that is after its iat.",
 		Why:      "Libraries that follow the errata of 2023 refuse a token without it.",
@@ -71,7 +71,7 @@ func logoutTokenChecks() []Check {
 		},
 	}, {
 		ID: "backchannel.token-event", Title: "A logout token declares the logout event",
-		Rule: Must(BackChannel, "2.4"), Needs: Needs(BackChannelLogout),
+		Rule: Must(BackChannel, "2.4"), Needs: Needs(backChannelDelivers),
 		Sends:    "A sign-in and a logout.",
 		Requires: "The claim events is an object, whose member " + backChannelEvent + " is an object too.",
 		Why:      "This claim is what makes the JWT a logout token.",
@@ -84,7 +84,7 @@ func logoutTokenChecks() []Check {
 		},
 	}, {
 		ID: "backchannel.token-event-empty", Title: "The logout event has no members",
-		Rule: Should(BackChannel, "2.4"), Needs: Needs(BackChannelLogout),
+		Rule: Should(BackChannel, "2.4"), Needs: Needs(backChannelDelivers),
 		Sends:    "A sign-in and a logout.",
 		Requires: "The object of the logout event is empty.",
 		Why:      "Some libraries compare it with {}.",
@@ -95,7 +95,7 @@ func logoutTokenChecks() []Check {
 		},
 	}, {
 		ID: "backchannel.token-names-session", Title: "A logout token names the user or the session that has ended",
-		Rule: Must(BackChannel, "2.4"), Needs: Needs(BackChannelLogout),
+		Rule: Must(BackChannel, "2.4"), Needs: Needs(backChannelDelivers),
 		Sends:    "A sign-in and a logout.",
 		Requires: "The token has sub, sid or both, equal to the ID token's. It has sid if the client requires that and the provider offers it.",
 		Why:      "The app finds the session to end by these values.",
@@ -114,7 +114,7 @@ func logoutTokenChecks() []Check {
 		},
 	}, {
 		ID: "backchannel.token-no-nonce", Title: "A logout token has no nonce",
-		Rule: Must(BackChannel, "2.4"), Needs: Needs(BackChannelLogout),
+		Rule: Must(BackChannel, "2.4"), Needs: Needs(backChannelDelivers),
 		Sends:    "A sign-in with a nonce, and a logout.",
 		Requires: "The logout token has no nonce claim.",
 		Why:      "With one it could pass for an ID token, so apps must refuse it.",
@@ -125,7 +125,7 @@ func logoutTokenChecks() []Check {
 		},
 	}, {
 		ID: "backchannel.token-typed", Title: "A logout token has the type logout+jwt",
-		Rule: Should(BackChannel, "2.4"), Needs: Needs(BackChannelLogout),
+		Rule: Should(BackChannel, "2.4"), Needs: Needs(backChannelDelivers),
 		Sends:    "A sign-in and a logout.",
 		Requires: "The header's typ is logout+jwt.",
 		Why:      "The type keeps one kind of JWT from being taken for another.",

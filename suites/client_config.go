@@ -10,7 +10,8 @@ import (
 func clientConfigChecks() []Check {
 	return []Check{{
 		ID: "client-config.read", Title: "A client can read its registration",
-		Rule: Must(RFC7592, "2.1"), Needs: Needs(clientConfigOffered),
+		// RFC 7592 demands this answer, but the later OpenID Connect text only recommends it.
+		Rule: Should(Registration, "4.3"), Needs: Needs(clientConfigOffered),
 		Sends:    "A GET of registration_client_uri with the registration access token.",
 		Requires: "The answer is JSON with status 200, and has the same client_id and redirect URIs.",
 		Why:      "This is how a client learns its current settings, and the first step of every update.",
@@ -75,6 +76,30 @@ func clientConfigChecks() []Check {
 			Expect(reply).To(HaveStatus(http.StatusUnauthorized), HaveHeader("WWW-Authenticate", Matching("a Bearer challenge", clientConfigChallenge)))
 		},
 	}, {
+		ID: "client-config.token-entropy", Title: "A registration access token is too long to guess",
+		Rule: Must(RFC7592, "5"), Needs: Needs(clientConfigOffered),
+		Sends:    "Six registrations.",
+		Requires: "The characters that vary in the tokens have room for about 128 bits. A random UUID is enough.",
+		Why:      "The token alone reads the client's secret and changes its redirect URIs, for as long as the client exists.",
+		Mend:     "Make each token from 32 bytes of a cryptographic random source.",
+		Run: func(op *Session) {
+			tokens := make([]string, entropySamples)
+			for i := range tokens {
+				tokens[i] = registrationAccepted(op, nil).token()
+			}
+			op.That("the bits that registration access tokens have room for", entropyCeiling(tokens), entropyAtLeast(entropyRequired))
+		},
+	}, {
+		ID: "client-config.allows-scripts", Title: "A browser app can read its registration",
+		Rule: Should(Registration, "4"), Needs: Needs(clientConfigOffered),
+		Sends:    "The CORS preflight of a read of registration_client_uri from the app's origin.",
+		Requires: "The answer allows that origin, and the header Authorization.",
+		Why:      "Without it, an app that runs in the browser cannot manage its registration.",
+		Mend:     "Answer OPTIONS before asking for a token, and name Authorization in Access-Control-Allow-Headers.",
+		Run: func(op *Session) {
+			registrationExpectPreflight(op, registrationAccepted(op, nil).address(), http.MethodGet, "authorization")
+		},
+	}, {
 		ID: "client-config.update-replaces", Title: "An update replaces a client's values",
 		Rule: Must(RFC7592, "2.2"), Needs: Needs(clientConfigUpdates),
 		Sends:    "An update from two redirect URIs to one of them and a new one, and then sign-ins.",
@@ -99,15 +124,21 @@ func clientConfigChecks() []Check {
 		ID: "client-config.update-keeps-credentials", Title: "A client cannot choose its own secret or ID in an update",
 		Rule: Must(RFC7592, "2.2"), Needs: Needs(clientConfigUpdates),
 		Sends:    "Updates with a client_secret, and with a client_id, that the client made up.",
-		Requires: "Each is refused, or the value is not taken over.",
+		Requires: "Each is refused, or the value is neither in the answer nor accepted at the token endpoint.",
 		Why:      "A chosen secret may be weak, and a chosen ID may be another client's.",
 		Mend:     "Refuse the update unless both are the current ones.",
 		Run: func(op *Session) {
 			for _, member := range []string{"client_secret", "client_id"} {
 				op.Case(member, func() {
-					chosen := Random() + Random()
-					reply := registrationAccepted(op, nil).send(http.MethodPut, Object{member: chosen})
-					That(reply, "whether the chosen value was taken over", reply.OK() && reply.JSON.String(member) == chosen, Exactly(false))
+					client, chosen := registrationAccepted(op, nil), Random()+Random()
+					reply := client.send(http.MethodPut, Object{member: chosen})
+					taken := reply.OK() && reply.JSON.String(member) == chosen
+					// A provider that stores only a hash of the secret does not repeat it.
+					if app := client.app(""); reply.OK() && !taken && member == "client_secret" && ConfidentialClient.Fits(app.Client) {
+						works := func(secret string) bool { return app.WithSecret(secret).Exchange(app.Code()).Grants() }
+						taken = works(chosen) && !works(Random())
+					}
+					That(reply, "whether the chosen value was taken over", taken, Exactly(false))
 				})
 			}
 		},

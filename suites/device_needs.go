@@ -87,10 +87,11 @@ func deviceExpiry(device *Device) time.Duration {
 }
 
 // deviceApproved is the control: a whole device flow that must give tokens.
-func deviceApproved(app *App) {
+func deviceApproved(app *App) *Device {
 	device := app.StartDevice()
 	device.Approve()
 	device.Outcome().Tokens()
+	return device
 }
 
 func deviceExpectTokens(device *Device) {

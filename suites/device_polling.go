@@ -49,6 +49,36 @@ func devicePollingChecks() []Check {
 			}
 		},
 	}, {
+		ID: "device.approval-is-for-one-device", Title: "An approval signs in only the device whose code was typed",
+		Rule: Must(RFC8628, "3.5"), Needs: Needs(DeviceFlow, deviceApprovals),
+		Sends:    "Three device authorizations of one client, an approval of the second, and a poll for each.",
+		Requires: "The first and the third get no tokens.",
+		Why:      "Whoever starts the flow with the same app would be signed in as the next user who approves.",
+		Mend:     "Record the approval with the device code that the user code stands for, not with the client.",
+		Run: func(op *Session) {
+			app := op.AppFor(DeviceClient)
+			earlier, approved, later := app.StartDevice(), app.StartDevice(), app.StartDevice()
+
+			approved.Approve()
+
+			op.Case("an earlier device", func() { Expect(earlier.Poll()).To(deviceGrantNothing) })
+			op.Case("a later device", func() { Expect(later.Poll()).To(deviceGrantNothing) })
+			approved.Outcome().Tokens() // the control
+		},
+	}, {
+		ID: "device.code-single-use", Title: "A device code gives tokens once",
+		// The text has one success end the polling, but does not forbid a second. So this only warns.
+		Rule: Should(RFC8628, "3.5"), Needs: Needs(DeviceFlow, deviceApprovals),
+		Sends:    "Another poll with a device code that has just given tokens.",
+		Requires: "No token is issued.",
+		Why:      "A device code that has reached a log would give new tokens until it expires.",
+		Mend:     "Delete the device code when you issue the tokens.",
+		Run: func(op *Session) {
+			device := deviceApproved(op.AppFor(DeviceClient))
+
+			Expect(device.Outcome()).To(deviceGrantNothing)
+		},
+	}, {
 		ID: "device.complete-uri-works", Title: "verification_uri_complete leads to an approval",
 		Rule: May(RFC8628, "3.3.1"), Needs: Needs(DeviceFlow, deviceCompleteURI, deviceApprovals),
 		Sends:    "A user who opens verification_uri_complete and approves, and then a poll.",

@@ -15,9 +15,9 @@ const frontChannelURI = "frontchannel_logout_uri"
 func frontChannelChecks() []Check {
 	offered := AllOf(Flag("frontchannel_logout_supported"), Logout, Client(frontChannelClient))
 	withSessions := Flag("frontchannel_logout_session_supported")
-	return []Check{{
+	return []Check{logoutSessionSupportDeclared("frontchannel", "front-channel", Should(FrontChannel, "3")), {
 		ID: "frontchannel.loads-logout-uri", Title: "A logout loads the app's front-channel address in a frame",
-		Rule: Must(FrontChannel, "3"), Needs: Needs(offered),
+		Rule: Must(RPLogout, "2"), Needs: Needs(offered),
 		Sends:    "A sign-in and a logout by a client with a frontchannel_logout_uri.",
 		Requires: "The browser loads that address before it returns to the app.",
 		Why:      "This is how the app learns that it must end its own session.",
@@ -35,7 +35,6 @@ func frontChannelChecks() []Check {
 		Mend:     "Keep the list of clients in the session, and render a frame for each.",
 		Run: func(op *Session) {
 			listening, leaving := op.AppFor(frontChannelClient), op.AppFor(frontChannelOtherClient(op))
-			frontChannelFrame(op, listening)
 			listening.SignInAfresh()
 			watching := leaving.WithVisit(func(v *rpclient.Visit) { v.Watch = append(v.Watch, listening.Metadata.String(frontChannelURI)) })
 

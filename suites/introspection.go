@@ -72,14 +72,21 @@ func introspectionChecks() []Check {
 		ID: "introspection.describes-the-token", Title: "Introspection agrees with what was issued",
 		Rule: Must(RFC7662, "2.2"), Needs: Needs(introspectionOfAccessTokens),
 		Sends:    "An access token, asked about by its own client and by another.",
-		Requires: "Where present, client_id, token_type, iss, iat and exp are those of the token, and scope holds nothing that was not granted.",
+		Requires: "Where present, client_id, token_type, iss, sub, iat and exp are those of the token, and scope holds nothing that was not granted.",
 		Why:      "An API decides on these values alone.",
 		Mend:     "Fill the answer from the token's own record, not from the caller or the client's settings.",
 		Run: func(op *Session) {
 			app := op.AppFor(ConfidentialClient)
 			tokens := app.SignIn()
 			truthful := introspectionTruths(op, app, tokens)
-			op.Case("its own client", func() { Expect(app.Introspect(tokens.Access)).To(truthful...) })
+			op.Case("its own client", func() {
+				reply := app.Introspect(tokens.Access)
+				Expect(reply).To(truthful...)
+				// Only a JWT shows its subject, and another caller may be given a pseudonym.
+				if jwt, err := rpclient.ParseJWT(tokens.Access); err == nil && AString.Holds(jwt.Claims["sub"]) && AString.Holds(reply.JSON["sub"]) {
+					Expect(reply).To(HaveMember("sub", Exactly(jwt.Claims["sub"])))
+				}
+			})
 			op.Case("another client", func() {
 				if op.Has(SecondClient) {
 					if reply := op.OtherApp().Introspect(tokens.Access); reply.JSON.Bool("active") {
@@ -125,10 +132,12 @@ func introspectionTruths(op *Session, app *App, tokens *Tokens) []Matcher[*Reply
 	if jwt, err := rpclient.ParseJWT(tokens.Access); err == nil && jwt.Claims.String("iss") != "" {
 		issuer = Or(issuer, Exactly(jwt.Claims.String("iss")))
 	}
+	past := Where("a time in seconds that has come", Near(op.Now().Add(-introspectionLongestLife/2), introspectionLongestLife/2+ClockSkew).Holds)
 	truths := []Matcher[*Reply]{
 		where("client_id", AString, Exactly(app.ID)),
 		where("iss", AString, issuer),
-		where("iat", ANumber, Near(op.Now(), ClockSkew)),
+		// A provider may hand out an earlier token again, so iat need not be the present.
+		where("iat", ANumber, past),
 	}
 	if tokenType := issued.String("token_type"); tokenType != "" {
 		truths = append(truths, where("token_type", AString, Or(AnyCase(tokenType), AnyCase("Bearer"))))
@@ -142,11 +151,12 @@ func introspectionTruths(op *Session, app *App, tokens *Tokens) []Matcher[*Reply
 	})))
 }
 
+const introspectionLongestLife = 366 * 24 * time.Hour
+
 // introspectionLifetime is expires_in, if that is a believable number of seconds.
 func introspectionLifetime(tokens *Tokens) (time.Duration, bool) {
-	const year = 366 * 24 * 60 * 60
 	seconds, ok := tokens.Reply.JSON.Int("expires_in")
-	return time.Duration(seconds) * time.Second, ok && seconds > 0 && seconds <= year
+	return time.Duration(seconds) * time.Second, ok && seconds > 0 && seconds <= int64(introspectionLongestLife/time.Second)
 }
 
 // These two forgive a wrong type of active, which response-format reports.

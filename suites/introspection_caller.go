@@ -53,7 +53,7 @@ func introspectionCallerChecks() []Check {
 	}, {
 		ID: "introspection.advertised-auth-methods", Title: "Each advertised way to authenticate works at the introspection endpoint",
 		Rule: Must(RFC8414, "2"), Needs: Needs(introspectionOpen, advertisedAuthMethod(introspectionAuthMethods)),
-		Sends:    "An introspection by a client of each method in " + introspectionAuthMethods + ".",
+		Sends:    "An introspection of its own access token by a client of each method in " + introspectionAuthMethods + ".",
 		Requires: "The client's credentials are accepted.",
 		Why:      "Libraries choose their method from this list.",
 		Mend:     "Share the token endpoint's client authentication, or list only what works here.",

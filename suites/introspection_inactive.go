@@ -17,15 +17,36 @@ func introspectionInactiveChecks() []Check {
 		ID: "introspection.unknown-token-inactive", Title: "An unknown token is reported as inactive, not as an error",
 		Rule: Must(RFC7662, "2.2"), Needs: Needs(introspectionOpen),
 		Sends:    "Random text, text that only looks like a JWT, and a JWT from another issuer.",
-		Requires: "Each request succeeds, and the token is not active.",
+		Requires: "Each request succeeds, and the token is not active. The error unsupported_token_type for the JWT is left to a warning.",
 		Why:      "An API takes an error for an outage, and answers 500 where it should answer 401.",
 		Mend:     "Turn every failure to parse or find a token into active false.",
 		Run: func(op *Session) {
 			app := op.AppFor(ConfidentialClient)
-			ask := func(token string) { Expect(app.Introspect(token)).To(BeOK(), introspectionNotBeActive) }
-			op.Case("random text", func() { ask(Random()) })
-			op.Case("text with dots and spaces", func() { ask("not a.token.at all") })
-			op.Case("a JWT from elsewhere", func() { ask(introspectionForeignJWT(op)) })
+			introspectionAnswers(app)
+			ask := func(token string, answered Matcher[*Reply]) {
+				Expect(app.Introspect(token)).To(answered, introspectionNotBeActive)
+			}
+			op.Case("random text", func() { ask(Random(), BeOK()) })
+			op.Case("text with dots and spaces", func() { ask("not a.token.at all", BeOK()) })
+			op.Case("a JWT from elsewhere", func() { ask(introspectionForeignJWT(op), okOrUnsupported) })
+		},
+	}, {
+		ID: "introspection.foreign-jwt-is-no-error", Title: "Another issuer's JWT is not refused as a type of token",
+		// Section 2.3 forbids an error for an invalid token, but 2.1 puts other types of token out
+		// of scope, and to a provider with opaque tokens a JWT may be one. So this only warns.
+		Rule: Should(RFC7662, "2.3"), Needs: Needs(introspectionOpen),
+		Sends:    "A JWT access token from another issuer.",
+		Requires: "The answer is not the error unsupported_token_type, which only revocation defines.",
+		Why:      "An API passes on whatever token it is given, and takes an error for an outage.",
+		Mend:     "Answer active false to a token of any form that you do not look up.",
+		Run: func(op *Session) {
+			app := op.AppFor(ConfidentialClient)
+			introspectionAnswers(app)
+
+			// Every other wrong answer is the finding of unknown-token-inactive.
+			Expect(app.Introspect(introspectionForeignJWT(op))).To(func(r *Reply) []Mismatch {
+				return Unless(r.JSON.String("error") != "unsupported_token_type", "the answer", "active false", r.String())
+			})
 		},
 	}, {
 		ID: "introspection.revoked-token-inactive", Title: "A revoked token is reported as inactive",
@@ -123,6 +144,7 @@ func introspectionInactiveChecks() []Check {
 		Mend:     "Answer {\"active\": false} and nothing else.",
 		Run: func(op *Session) {
 			app := op.AppFor(ConfidentialClient)
+			introspectionAnswers(app)
 			sayNoMore := func(r *Reply) []Mismatch {
 				more := slices.DeleteFunc(slices.Sorted(maps.Keys(r.JSON)), func(name string) bool {
 					return name == "active" || r.JSON[name] == nil || r.JSON[name] == ""
@@ -160,6 +182,9 @@ var (
 		return Waiting(lifetime + ClockSkew).Test(op)
 	}}
 )
+
+// introspectionAnswers is the control: a question about a live token gets an answer, whichever it is.
+func introspectionAnswers(app *App) { app.Introspect(app.SignIn().Access).Object() }
 
 // introspectionShortLivedApp prefers a client whose tokens are quick to expire.
 func introspectionShortLivedApp(op *Session) *App {

@@ -142,8 +142,9 @@ func registrationChecks() []Check {
 		Mend:     "Return both, the address with scheme and host.",
 		Run: func(op *Session) {
 			reply := registrationAccepted(op, nil).reply
-			address, token := Absent, Absent
-			if reply.JSON.Has("registration_client_uri") || reply.JSON.Has("registration_access_token") {
+			empty := Not(ANonEmptyString)
+			address, token := empty, empty
+			if reply.JSON.String("registration_client_uri") != "" || reply.JSON.String("registration_access_token") != "" {
 				address, token = anAbsoluteWebAddress, ANonEmptyString
 			}
 			Expect(reply).To(HaveMember("registration_client_uri", address), HaveMember("registration_access_token", token))
@@ -166,16 +167,11 @@ func registrationChecks() []Check {
 		ID: "registration.allows-scripts", Title: "A browser app can call the registration endpoint",
 		Rule: Should(Registration, "3"), Needs: Needs(DynamicRegistration),
 		Sends:    "The CORS preflight of a registration from the app's origin.",
-		Requires: "The answer allows that origin.",
+		Requires: "The answer allows that origin, and the header Content-Type.",
 		Why:      "Without it, an app that runs in the browser cannot register itself.",
 		Mend:     "Answer OPTIONS with Access-Control-Allow-Origin, and allow the header Content-Type.",
 		Run: func(op *Session) {
-			origin := Origin(op.Provider.OrdinaryMetadata().Strings("redirect_uris")[0])
-
-			reply := op.Send(rpclient.Request{Method: http.MethodOptions, URL: op.Endpoint("registration_endpoint")}, Header("Origin", origin),
-				Header("Access-Control-Request-Method", http.MethodPost), Header("Access-Control-Request-Headers", "content-type"))
-
-			Expect(reply).To(BeOK(), HaveHeader("Access-Control-Allow-Origin", OneOf("*", origin)))
+			registrationExpectPreflight(op, op.Endpoint("registration_endpoint"), http.MethodPost, "content-type")
 		},
 	}}
 }
@@ -225,6 +221,16 @@ func registrationAccepted(op *Session, changes Object) *managedClient {
 	client := &managedClient{op: op, reply: reply, metadata: op.Provider.OrdinaryMetadata().With(changes)}
 	client.remember(reply)
 	return client
+}
+
+// registrationExpectPreflight asks, as a browser would, whether the app's scripts may send a request with a header.
+func registrationExpectPreflight(op *Session, address, method, header string) {
+	origin := Origin(op.Provider.OrdinaryMetadata().Strings("redirect_uris")[0])
+	reply := op.Send(rpclient.Request{Method: http.MethodOptions, URL: address}, Header("Origin", origin),
+		Header("Access-Control-Request-Method", method), Header("Access-Control-Request-Headers", header))
+	if Expect(reply).To(BeOK(), HaveHeader("Access-Control-Allow-Origin", OneOf("*", origin))) {
+		Expect(reply).To(HaveHeader("Access-Control-Allow-Headers", Or(WithDirective(header), WithDirective("*"))))
+	}
 }
 
 func registrationTwoURIs(op *Session) []string {

@@ -40,18 +40,19 @@ func registrationRefusalChecks() []Check {
 		},
 	}, {
 		ID: "registration.redirect-uri-required", Title: "A client of the code flow cannot register without a redirect URI",
-		Rule: Must(Registration, "2"), Needs: Needs(DynamicRegistration),
+		Rule: Must(RFC7591, "5"), Needs: Needs(DynamicRegistration),
 		Sends:    "Registrations for the code flow with no redirect_uris, and with an empty list.",
-		Requires: "Both are refused.",
+		Requires: "Each is refused, or registered without the code grant.",
 		Why:      "With nothing to compare with, the client is useless, or takes any address.",
 		Mend:     "Answer invalid_redirect_uri when a redirecting grant has no URI.",
 		Run: func(op *Session) {
-			op.Case("absent", func() {
-				Expect(registrationSend(op, Object{"redirect_uris": nil})).To(registrationNotKeep("grant_types", "authorization_code"))
-			})
-			op.Case("empty", func() {
-				Expect(registrationSend(op, Object{"redirect_uris": []string{}})).To(registrationNotKeep("grant_types", "authorization_code"))
-			})
+			refused := func(r *Reply) []Mismatch {
+				// An answer that names no grant types has the default, which is the code grant.
+				kept := r.OK() && Optional(Including("authorization_code")).Holds(Member(r.JSON, "grant_types"))
+				return Unless(!kept, "the answer", "a refusal", "a registered client of the code grant")
+			}
+			op.Case("absent", func() { Expect(registrationSend(op, Object{"redirect_uris": nil})).To(refused) })
+			op.Case("empty", func() { Expect(registrationSend(op, Object{"redirect_uris": []string{}})).To(refused) })
 		},
 	}, {
 		ID: "registration.redirect-uri-syntax", Title: "A redirect URI that is relative or has a fragment cannot be registered",
@@ -67,10 +68,31 @@ func registrationRefusalChecks() []Check {
 			}
 		},
 	}, {
+		ID: "registration.no-script-redirect", Title: "A script or an inline page cannot be registered as a redirect URI",
+		Rule: Must(RFC7591, "5"), Needs: Needs(DynamicRegistration),
+		Sends:    "Registrations whose redirect URI has the scheme javascript or data, and does nothing. No browser is sent there.",
+		Requires: "Each is refused: it is neither a web site nor an address that only the app receives.",
+		Why:      "As the action of a form_post page or as a link, such a URI runs the registrant's script in the provider's origin.",
+		Mend:     "Refuse the schemes that a browser handles by itself, in any letter case, for every type of client.",
+		Run: func(op *Session) {
+			try := func(kind string, metadata Object) {
+				for _, address := range []string{"javascript:void(0)", "JavaScript://app.opvet.invalid/callback", "data:text/html,opvet"} {
+					op.Case(kind+", "+address, func() {
+						Expect(registrationSend(op, metadata.With(Object{"redirect_uris": []string{address}}))).To(BeRefusal())
+					})
+				}
+			}
+			try("a web client", nil)
+			if op.Has(Client(registrationNativeClient)) {
+				try("a native client", registrationNativeClient.Metadata)
+			}
+		},
+	}, {
 		ID: "registration.no-plain-http-redirect", Title: "A web client cannot register a redirect URI with plain HTTP",
-		Rule: Must(RFC9700, "2.6"), Needs: Needs(DynamicRegistration),
-		Sends:    "A registration whose redirect URI has the scheme http and a host that is not loopback.",
-		Requires: "It is refused, or at least no code is sent to that address.",
+		// The MUST NOT meets Core 3.1.2.1, which lets a provider allow http to a confidential client. So this only warns.
+		Rule: Should(RFC9700, "2.6"), Needs: Needs(DynamicRegistration),
+		Sends:    "A registration of a confidential client whose redirect URI has the scheme http and a host that is not loopback.",
+		Requires: "It is refused, or at least no code is sent to that address. OpenID Connect still allows it, so this only warns.",
 		Why:      "Codes would cross the network unencrypted.",
 		Mend:     "Allow http only on loopback.",
 		Run: func(op *Session) {

@@ -61,9 +61,9 @@ func revocationChecks() []Check {
 		Mend:     "Answer 200 whether or not the token was found.",
 		Run: func(op *Session) {
 			app := op.App()
-			// A provider that cannot revoke access tokens may take any JWT for one.
-			okOrUnsupported := Either(BeOK(), BeOAuthError("unsupported_token_type"))
+			revocationAccepted(op, app)
 			op.Case("random text", func() { Expect(app.Revoke(Random(), revocationHint("refresh_token"))).To(BeOK()) })
+			// A provider that cannot revoke access tokens may take any JWT for one.
 			op.Case("text with dots and spaces", func() { Expect(app.Revoke("not a.token.at all")).To(okOrUnsupported) })
 			op.Case("a JWT from elsewhere", func() { Expect(app.Revoke(introspectionForeignJWT(op))).To(okOrUnsupported) })
 			if op.Has(Refresh) {
@@ -129,18 +129,25 @@ func revocationChecks() []Check {
 		},
 	}, {
 		ID: "revocation.missing-token", Title: "A revocation with no token is refused",
+		// The parameter is REQUIRED of the client, and an absent token might count as an invalid one.
 		Rule: Should(RFC7009, "2.2.1"), Needs: Needs(Revocation),
 		Sends:    "An authenticated request without the token parameter.",
 		Requires: "The answer is invalid_request.",
 		Why:      "A client that misnames the parameter would believe that its tokens are revoked.",
 		Mend:     "Check that token is present before looking it up.",
 		Run: func(op *Session) {
-			Expect(op.App().Post("revocation_endpoint")).To(BeOAuthError("invalid_request"))
+			app := op.App()
+			revocationAccepted(op, app)
+
+			Expect(app.Post("revocation_endpoint")).To(BeOAuthError("invalid_request"))
 		},
 	}}
 }
 
-var revocation200OrUnsupported = Either(HaveStatus(http.StatusOK), BeOAuthError("unsupported_token_type"))
+var (
+	revocation200OrUnsupported = Either(HaveStatus(http.StatusOK), BeOAuthError("unsupported_token_type"))
+	okOrUnsupported            = Either(BeOK(), BeOAuthError("unsupported_token_type"))
+)
 
 // revocationOfAccessTokens is the condition on which RFC 7009 2.1 makes its
 // demands about access tokens. A provider that lacks it gets one warning.
@@ -172,6 +179,13 @@ func revocationRefreshed(app *App, tokens *Tokens, edits ...Edit) *Tokens {
 		refreshed.Refresh = tokens.Refresh
 	}
 	return refreshed
+}
+
+// revocationAccepted is the control for a refusal: the app's sound request is understood.
+func revocationAccepted(op *Session, app *App) {
+	if reply := app.Revoke(app.SignIn().Access); !okOrUnsupported.Matches(reply) {
+		op.Abort("even a sound revocation gives %s", reply)
+	}
 }
 
 // revocationControl aborts unless an ordinary revocation ends a refresh token that worked.

@@ -15,26 +15,18 @@ func revocationClientChecks() []Check {
 	return []Check{{
 		ID: "revocation.other-clients-token-survives", Title: "One client cannot revoke another's token",
 		Rule: Must(RFC7009, "2.1"), Needs: Needs(Revocation, SecondClient, AnyOf(Refresh, UserInfo)),
-		Sends:    "One client's tokens to the revocation endpoint, with another client's credentials.",
+		Sends:    "One client's tokens to the revocation endpoint, with another client's credentials, and in a public client's name.",
 		Requires: "The tokens still work, whatever the answer was.",
 		Why:      "An API or another app that has seen a token could otherwise sign the user out.",
 		Mend:     "Compare the token's client with the authenticated one before revoking.",
 		Run: func(op *Session) {
-			app, other := op.App(), op.OtherApp()
-			if op.Has(UserInfo) {
-				op.Case("access token", func() {
-					token := app.SignIn().Access
-					op.UserInfo(token).Object()
-					other.Revoke(token)
-					Expect(op.UserInfo(token)).To(BeOK())
-				})
+			other := op.OtherApp()
+			op.Case("by another client", func() { revocationExpectSurvival(op, other) })
+			if !op.Has(Client(PublicClient)) {
+				return
 			}
-			if op.Has(Refresh) {
-				op.Case("refresh token", func() {
-					token := revocationRefreshed(app, app.SignInForRefresh()).Refresh
-					other.Revoke(token)
-					Expect(app.Refresh(token)).To(IssueTokens())
-				})
+			if public := op.AppFor(PublicClient); public.ID != other.ID && public.ID != op.App().ID {
+				op.Case("by a public client", func() { revocationExpectSurvival(op, public) })
 			}
 		},
 	}, {
@@ -46,6 +38,7 @@ func revocationClientChecks() []Check {
 		Mend:     "Authenticate the client as the token endpoint does, before looking at the token.",
 		Run: func(op *Session) {
 			app := op.AppFor(ConfidentialClient)
+			revocationAccepted(op, app)
 			for _, impostor := range impostorsOf(app) {
 				op.Case(impostor.label, func() {
 					if !op.Has(RefreshFor(ConfidentialClient)) {
@@ -67,11 +60,18 @@ func revocationClientChecks() []Check {
 		Mend:     "Send the error through the token endpoint's error writer.",
 		Run: func(op *Session) {
 			app := op.AppFor(ConfidentialClient)
+			impostor := app.WithSecret(Random())
+			// A wrong code that both endpoints share is the token endpoint's finding.
+			usual := impostor.ExchangeUnknownCode()
+			asAtTokenEndpoint := func(r *Reply) []Mismatch {
+				code := r.JSON.String("error")
+				return Unless(code != "" && code == usual.JSON.String("error") && r.Status == usual.Status, "the answer", "the token endpoint's error", r.String())
+			}
 
-			reply := app.WithSecret(Random()).Revoke(app.SignIn().Access)
+			reply := impostor.Revoke(app.SignIn().Access)
 
 			// Whether it is refused at all is the concern of needs-client-authentication.
-			Expect(reply).To(Either(BeOAuthError("invalid_client"), BeOK()))
+			Expect(reply).To(Either(BeOAuthError("invalid_client"), asAtTokenEndpoint, BeOK()))
 		},
 	}, {
 		ID: "revocation.public-client", Title: "A public client can revoke its own token",
@@ -94,7 +94,7 @@ func revocationClientChecks() []Check {
 	}, {
 		ID: "revocation.advertised-auth-methods", Title: "Each advertised way to authenticate works at the revocation endpoint",
 		Rule: Must(RFC8414, "2"), Needs: Needs(Revocation, advertisedAuthMethod(revocationAuthMethods)),
-		Sends:    "A revocation by a client of each method in " + revocationAuthMethods + ".",
+		Sends:    "A revocation of its own access token by a client of each method in " + revocationAuthMethods + ".",
 		Requires: "The client's credentials are accepted.",
 		Why:      "Libraries choose their method from this list.",
 		Mend:     "Share the token endpoint's client authentication, or list only what works here.",
@@ -102,6 +102,26 @@ func revocationClientChecks() []Check {
 			expectAdvertisedAuthMethods(op, revocationAuthMethods, "revocation_endpoint")
 		},
 	}}
+}
+
+// revocationExpectSurvival lets another app try to revoke the main app's tokens.
+func revocationExpectSurvival(op *Session, other *App) {
+	app := op.App()
+	if op.Has(UserInfo) {
+		op.Case("access token", func() {
+			token := app.SignIn().Access
+			op.UserInfo(token).Object()
+			other.Revoke(token)
+			Expect(op.UserInfo(token)).To(BeOK())
+		})
+	}
+	if op.Has(Refresh) {
+		op.Case("refresh token", func() {
+			token := revocationRefreshed(app, app.SignInForRefresh()).Refresh
+			other.Revoke(token)
+			Expect(app.Refresh(token)).To(IssueTokens())
+		})
+	}
 }
 
 var revocationOpenToPublicClients = Need{Test: func(op *Session) *Lack {
@@ -139,14 +159,20 @@ func advertisedAuthMethod(member string) Need {
 	for _, method := range methodsWithCredentials {
 		needs = append(needs, AllOf(Listed(member, method), Client(clientAuthenticatingBy(method))))
 	}
-	return AnyOf(needs...)
+	published := Need{Test: func(op *Session) *Lack {
+		if !op.Provider.Metadata.Has(member) {
+			return NotOffered("The provider does not publish %s.", member)
+		}
+		return nil
+	}}
+	return AllOf(published, AnyOf(needs...))
 }
 
-// expectAdvertisedAuthMethods sends an unknown token to an endpoint by each method in a metadata member.
+// expectAdvertisedAuthMethods sends a client's own token to an endpoint by each method in a metadata member.
 func expectAdvertisedAuthMethods(op *Session, member, endpoint string) {
+	// With 403 the provider knows the client, and does not let it use the endpoint.
 	accepted := func(r *Reply) []Mismatch {
-		refused := r.Status == http.StatusUnauthorized || r.Status >= http.StatusInternalServerError || r.JSON.String("error") == "invalid_client"
-		return Unless(!refused, "the answer", "the credentials to be accepted", r.String())
+		return Unless(okOrUnsupported.Matches(r) || r.Status == http.StatusForbidden, "the answer", "the credentials to be accepted", r.String())
 	}
 	for _, method := range methodsWithCredentials {
 		op.Case(method, func() {
@@ -154,14 +180,19 @@ func expectAdvertisedAuthMethods(op *Session, member, endpoint string) {
 				return
 			}
 			app := op.AppFor(clientAuthenticatingBy(method))
-			reply := app.Post(endpoint, Set("token", Random()))
+			// The control. A method that fails at the token endpoint has its finding there.
+			token := app.Exchange(app.Code()).JSON.String("access_token")
+			if token == "" {
+				return
+			}
+			reply := app.Post(endpoint, Set("token", token))
 			if slices.Contains([]string{rpclient.SecretJWT, rpclient.PrivateKeyJWT}, method) {
 				// No text says which audience an assertion has here.
 				for _, audience := range []string{op.Issuer(), op.Endpoint(endpoint)} {
 					if len(accepted(reply)) > 0 {
 						credentials, err := app.Credentials(audience, op.Now())
 						op.Require(err)
-						reply = op.Post(op.Endpoint(endpoint), credentials, Set("token", Random()))
+						reply = op.Post(op.Endpoint(endpoint), credentials, Set("token", token))
 					}
 				}
 			}

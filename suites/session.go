@@ -39,7 +39,7 @@ func sessionChecks() []Check {
 		},
 	}, {
 		ID: "session.error-state-varies", Title: "The session_state of errors differs each time",
-		Rule: Should(SessionManagement, "3.2"), Needs: Needs(offered, sessionWebApp),
+		Rule: Should(SessionManagement, "3.2"), Needs: Needs(offered, sessionWebApp, sessionStateInErrors),
 		Sends:    "Two requests with prompt=none from a browser with no session.",
 		Requires: "The errors do not have the same session_state.",
 		Why:      "A steady value lets an app follow a user who has not signed in to it.",
@@ -92,6 +92,20 @@ func sessionChecks() []Check {
 			Expect(sessionAsk(op, Origin(app.RedirectURI), question)).To(sessionAnswer(Exactly("changed")))
 		},
 	}, {
+		ID: "session.frame-checks-client", Title: "A session state holds for one client only",
+		Rule: Must(SessionManagement, "3.2"), Needs: Needs(framed),
+		Sends:    "A valid session_state to check_session_iframe, with a made-up client ID.",
+		Requires: "The frame does not post unchanged.",
+		Why:      "A value that all clients share lets them match up their users.",
+		Mend:     "Make the client ID part of the value, on the server and in the frame.",
+		Run: func(op *Session) {
+			app := op.App()
+			state := sessionState(op, app)
+			sessionUnchanged(op, app, state)
+
+			Expect(sessionAsk(op, Origin(app.RedirectURI), Random()+" "+state)).To(sessionAnswer(Not(Exactly("unchanged"))))
+		},
+	}, {
 		ID: "session.frame-checks-origin", Title: "The session frame tells a foreign origin nothing",
 		Rule: Must(SessionManagement, "3.2"), Needs: Needs(framed),
 		Sends:    "A valid client ID and session_state to check_session_iframe, from an origin that is not the app's.",
@@ -124,6 +138,14 @@ func sessionChecks() []Check {
 var sessionWebApp = Need{Test: func(op *Session) *Lack {
 	if !anAbsoluteWebAddress.Holds(op.App().RedirectURI) {
 		return NotConfigured("The first client is not a web app.", "Put a client with an http or https redirect URI first in the target file.")
+	}
+	return nil
+}}
+
+var sessionStateInErrors = Need{Test: func(op *Session) *Lack {
+	op.FreshBrowser()
+	if sessionError(op).Get("session_state") == "" {
+		return NotOffered("The provider's errors have no session_state; see session.state-in-error.")
 	}
 	return nil
 }}

@@ -50,6 +50,23 @@ func clientConfigFaults() []Fault {
 			Skip: Rules("registration.update-same-secret", "registration.update-keeps-secret"),
 		},
 		{
+			Name: "client-config-chosen-secret-unseen", Summary: "A client can set its own secret in an update, whose answer leaves the secret out.",
+			When: by(http.MethodPut), Skip: Rules("registration.update-same-secret", "registration.update-keeps-secret"),
+			Response: func(_ *Context, r *Response) { delete(r.JSON, "client_secret") },
+		},
+		{
+			Name: "client-config-short-token", Summary: "Registration access tokens have eight characters.",
+			Secret: func(_ *Context, s *Secret) {
+				if s.Name == "registration_access_token" {
+					s.Value = s.Value[len(s.Value)-8:]
+				}
+			},
+		},
+		{
+			Name: "client-config-no-cors", Summary: "Scripts cannot read a registration.",
+			At: At(ClientConfiguration), Response: func(_ *Context, r *Response) { r.Header.Del("Access-Control-Allow-Origin") },
+		},
+		{
 			Name: "client-config-update-unvalidated", Summary: "The redirect URIs of an update are not validated.",
 			When: by(http.MethodPut), Skip: Rules("registration.redirect-uri-no-fragment", "registration.redirect-uri-syntax", "registration.web-needs-https"),
 		},

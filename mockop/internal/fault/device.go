@@ -174,6 +174,10 @@ func devicePollFaults() []Fault {
 			Errors: answers("device-code.known", "authorization_pending"),
 		},
 		{
+			Name: "device-code-reusable", Summary: "An approved device code gives tokens again and again.",
+			Skip: Rules("device-code.single-use"),
+		},
+		{
 			Name: "device-code-any-client", Summary: "Any client can redeem a device code.",
 			Skip: Rules("device-code.same-client"),
 		},

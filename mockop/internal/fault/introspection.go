@@ -24,6 +24,14 @@ func introspectionFaults() []Fault {
 			Errors: Errors{"introspection.token-known": func(e *oauth.Error) { e.Code = "invalid_token" }},
 		},
 		{
+			Name: "introspection-refuses-foreign-jwt", Summary: "Introspecting an unknown JWT gets unsupported_token_type.",
+			Errors: Errors{"introspection.token-known": func(e *oauth.Error) { e.Code = "unsupported_token_type" }},
+			When: func(c *Context) bool {
+				_, err := jose.Parse(c.Param("token"))
+				return c.Endpoint == Introspection && err == nil
+			},
+		},
+		{
 			Name: "introspection-ignores-revocation", Summary: "Revoked tokens are reported as active.",
 			Skip: Rules("introspection.token-unrevoked"),
 		},
@@ -111,6 +119,8 @@ func introspectionAnswerFaults() []Fault {
 			func(c *Context, body oauth.Object) { body["scope"] = c.Presented.Scope }),
 		answer("introspection-names-caller", "Introspection gives the caller's client_id, not the token's.", true,
 			func(c *Context, body oauth.Object) { body["client_id"] = c.Client.ID }),
+		answer("introspection-sub-is-client", "Introspection gives the client's ID as the sub of a user's token.", true,
+			func(c *Context, body oauth.Object) { body["sub"] = c.Grant.ClientID }),
 		answer("introspection-exp-as-lifetime", "Introspection gives exp as the seconds that are left.", true,
 			func(c *Context, body oauth.Object) { body["exp"] = c.Presented.Expires.Unix() - c.Now.Unix() }),
 		answer("introspection-reports-all-scopes", "Introspection gives every scope on offer, not those granted.", true,

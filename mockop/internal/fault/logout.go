@@ -79,6 +79,15 @@ func logoutRequestFaults() []Fault {
 			Skip: Rules("logout.ends-tokens"),
 		},
 		{
+			Name: "logout-ends-offline-tokens", Summary: "A logout ends refresh tokens for offline access too.",
+			Stricter: Refusals{"refresh.unrevoked": func(c *Context) *oauth.Error {
+				if ended := c.Presented.Grant.Login.Ended; ended != nil && ended.Load() {
+					return oauth.InvalidGrant("the session has ended")
+				}
+				return nil
+			}},
+		},
+		{
 			Name: "legal-logout-always-asks", Summary: "Every logout is confirmed by the user.", Kind: Legal,
 			At: At(EndSession), Policy: func(s *dialect.Settings) { s.Logout.AlwaysConfirm = true },
 		},

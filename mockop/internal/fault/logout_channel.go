@@ -20,9 +20,11 @@ func notificationFaults() []Fault {
 	drop := func(_ *Context, n *Notification) { n.Drop = true }
 	dropQuery := func(_ *Context, n *Notification) { n.URI, _, _ = strings.Cut(n.URI, "?") }
 	dropOthers := func(c *Context, n *Notification) { n.Drop = !c.Assertion.Claims.Texts("aud").Has(c.Client.ID) }
+	dropInitiator := func(c *Context, n *Notification) { n.Drop = c.Assertion.Claims.Texts("aud").Has(c.Client.ID) }
 	return []Fault{
 		{Name: "backchannel-not-sent", Summary: "Back-channel logout is advertised, and nothing is sent.", BackChannel: drop},
 		{Name: "backchannel-initiator-only", Summary: "Only the client that asked for the logout gets a logout token.", BackChannel: dropOthers},
+		{Name: "backchannel-spares-initiator", Summary: "The client that asked for the logout gets no logout token.", BackChannel: dropInitiator},
 		{Name: "backchannel-drops-query", Summary: "Logout tokens go to the registered address without its query.", BackChannel: dropQuery},
 		{
 			Name: "backchannel-uses-put", Summary: "Logout tokens are sent with PUT, not POST.",
@@ -49,6 +51,13 @@ func notificationFaults() []Fault {
 		{
 			Name: "frontchannel-other-sid", Summary: "A logout frame has another sid than the ID token.",
 			FrontChannel: func(_ *Context, n *Notification) { n.Params.Set("sid", oauth.Random()) },
+		},
+		{
+			Name: "logout-session-support-unlisted", Summary: "Discovery does not say whether logout notifications can name a session.",
+			At: At(Discovery, OAuthMetadata), Response: func(_ *Context, r *Response) {
+				delete(r.JSON, "backchannel_logout_session_supported")
+				delete(r.JSON, "frontchannel_logout_session_supported")
+			},
 		},
 		{
 			Name: "logout-sid-missing-from-id-token", Summary: "Logout by session is advertised, and ID tokens have no sid.",

@@ -99,6 +99,14 @@ func registrationRuleFaults() []Fault {
 		unchecked("registration-redirect-uri-optional", "A client of the code flow can register no redirect URI.", "registration.redirect-uris-present"),
 		unchecked("registration-takes-fragment", "A redirect URI with a fragment can be registered.", "registration.redirect-uri-no-fragment"),
 		unchecked("registration-takes-relative-uri", "A relative redirect URI can be registered.", "registration.redirect-uri-syntax"),
+		{
+			Name: "registration-any-scheme", Summary: "A redirect URI of any scheme can be registered, javascript included.",
+			Skip: Rules("registration.redirect-uri-syntax"),
+			When: func(c *Context) bool {
+				sent, _ := oauth.ParseObject(c.Body)
+				return !slices.ContainsFunc(sent.Texts("redirect_uris"), func(address string) bool { return strings.Index(address, ":") < 1 })
+			},
+		},
 		unchecked("registration-takes-plain-http", "A web client can register an http redirect URI on any host.", "registration.web-needs-https"),
 		unchecked("registration-implicit-on-localhost", "A web client of the implicit grant can register localhost.", "registration.implicit-needs-https"),
 		unchecked("registration-native-any-host", "A native client can register an http redirect URI on any host.", "registration.native-redirects"),

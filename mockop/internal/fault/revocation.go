@@ -53,6 +53,10 @@ func revocationFaults() []Fault {
 			Skip: Rules("revocation.own-token"),
 		},
 		{
+			Name: "revocation-any-public-client", Summary: "A public client's ID is enough to revoke any token.",
+			When: func(c *Context) bool { return c.AuthMethod == oauth.AuthNone }, Skip: Rules("revocation.own-token"),
+		},
+		{
 			Name: "revocation-unauthenticated", Summary: "Revocation does not authenticate the client.",
 			At: At(Revocation), Skip: clientProofRules(),
 		},

@@ -41,6 +41,8 @@ func TestRegistrationLifeCycle(t *testing.T) {
 	r.Expect(manage(http.MethodGet, "", "wrong").status).To(Equal(http.StatusUnauthorized))
 	r.Expect(manage(http.MethodGet, "", token).json).To(Equal(client))
 	r.Expect(manage(http.MethodPut, metadata(oauth.Object{"client_id": "web"}), token).outcome()).To(Equal("invalid_client_metadata"))
+	r.Expect(manage(http.MethodPut, metadata(oauth.Object{"client_id": client["client_id"], "client_secret": "chosen"}), token).outcome()).
+		To(Equal("invalid_client_metadata"))
 	r.Expect(manage(http.MethodPut, metadata(oauth.Object{"client_id": client["client_id"]}), token).json).
 		To(And(HaveKeyWithValue("client_secret", client["client_secret"]), Not(HaveKey("client_name"))))
 	r.Expect(manage(http.MethodDelete, "", token).status).To(Equal(http.StatusNoContent))
@@ -58,6 +60,7 @@ func TestRegistrationRefusals(t *testing.T) {
 		"redirect-uri-no-fragment": {"redirect_uris": []string{callback + "#a"}},
 		"redirect-uri-syntax":      {"redirect_uris": []string{"javascript:alert(1)"}},
 		"implicit-needs-https":     {"response_types": []string{"id_token"}},
+		"web-needs-https":          {"redirect_uris": []string{"http://app.invalid/"}},
 		"native-redirects":         {"application_type": "native", "redirect_uris": []string{"http://app.invalid/"}},
 		"response-types":           {"response_types": []string{"pigeon"}},
 		"grant-types":              {"grant_types": []string{"password"}},
