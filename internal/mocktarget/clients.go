@@ -47,9 +47,14 @@ func clients(dialect string) []target.Client {
 		}),
 		confidential("short-lived", target.Client{Metadata: map[string]any{"access_token_lifetime": 120, "refresh_token_lifetime": 600}}),
 		public("keyed", target.Client{KeySource: demoKey(), GrantTypes: []string{code, refresh, "urn:ietf:params:oauth:grant-type:jwt-bearer"}}),
-		{ID: "service", Secret: "service-secret", Scope: "read:data write:data", Audience: api},
-		{ID: "agt_demo", Secret: "agt_demo-secret", Scope: "read:data write:data", Audience: api, Agent: true},
 		{ID: "dev", Secret: "dev-secret", GrantTypes: []string{deviceCode, refresh}},
+	}
+	// An operator lists no machine client for a provider that lacks the grant.
+	if dialect != "authorizer" && dialect != "authgear" {
+		all = append(all,
+			target.Client{ID: "service", Secret: "service-secret", Scope: "read:data write:data", Audience: api},
+			target.Client{ID: "agt_demo", Secret: "agt_demo-secret", Scope: "read:data write:data", Audience: api, Agent: true},
+		)
 	}
 	if dialect == "standard" {
 		return all // it registers whatever else a check wants
