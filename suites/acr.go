@@ -32,6 +32,7 @@ func acrChecks() []Check {
 		Why:      "Apps send their preference to every provider, and read acr to see what they got.",
 		Mend:     "Ignore the values that you do not know.",
 		Run: func(op *Session) {
+			op.App().Code()
 			for _, values := range []string{acrUnknown, acrUnknown + " urn:opvet:acr:other"} {
 				op.Case("acr_values="+values, func() { Expect(op.App().Authorize(Set("acr_values", values))).To(Succeed()) })
 			}

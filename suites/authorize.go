@@ -45,6 +45,7 @@ func authorizeChecks() []Check {
 		Why:      "Apps use POST when a request is too long for an address, or should stay out of logs.",
 		Mend:     "Route POST to the same handler, and carry its parameters through the login.",
 		Run: func(op *Session) {
+			op.App().Code()
 			op.FreshBrowser()
 			op.Case("no session", func() { Expect(op.App().Authorize(ByPOST)).To(Succeed()) })
 			op.EachResponseType(authorizeSignInTypes, func(app *App, _ string) {
@@ -69,15 +70,20 @@ func authorizeChecks() []Check {
 		ID: "authorize.empty-parameters-ignored", Title: "A parameter with no value counts as left out",
 		Rule:     Must(RFC6749, "3.1"),
 		Sends:    "Sound requests, each with one optional parameter that is empty, such as max_age=.",
-		Requires: "Each succeeds.",
+		Requires: "Each succeeds, and brings no login that the request would not bring without the parameter.",
 		Why:      "Some clients write every parameter that they know, whether it is set or not.",
 		Mend:     "Drop empty parameters before validating the request.",
 		Run: func(op *Session) {
+			op.App().Code()
+			unchanged := []Matcher[*Response]{Succeed()}
+			if !op.App().Code().Met(rpclient.LoginPage) {
+				unchanged = append(unchanged, NotShowPage(rpclient.LoginPage))
+			}
 			for _, name := range []string{
 				"prompt", "max_age", "display", "response_mode", "login_hint", "id_token_hint",
 				"ui_locales", "acr_values", "claims", "request", "request_uri",
 			} {
-				op.Case("empty "+name, func() { Expect(op.App().Authorize(Set(name, ""))).To(Succeed()) })
+				op.Case("empty "+name, func() { Expect(op.App().Authorize(Set(name, ""))).To(unchanged...) })
 			}
 		},
 	}, {
@@ -110,6 +116,7 @@ func authorizeChecks() []Check {
 		Run: func(op *Session) {
 			planted := Random()
 			authorizeEachMode(op, func(app *App) {
+				app.Code()
 				response := app.Authorize(Set("code", planted), Set("iss", authorizeForeignOrigin))
 				for _, name := range slices.Sorted(maps.Keys(response.Params)) {
 					Expect(response).To(HaveParam(name, Where("a single value", func(string) bool { return true })))
@@ -125,6 +132,7 @@ func authorizeChecks() []Check {
 		Why:      "An app that works with several providers asks each for the same scopes.",
 		Mend:     "Drop unknown scopes, and name the granted ones in the token response.",
 		Run: func(op *Session) {
+			op.App().Code()
 			Expect(op.App().Authorize(AlsoScope(authorizeUnknownValue))).To(Succeed())
 		},
 	}, {
@@ -178,6 +186,7 @@ func authorizeChecks() []Check {
 		Why:      "Every provider has to tolerate display, so apps send it without asking.",
 		Mend:     "Ignore display if you have only one layout.",
 		Run: func(op *Session) {
+			op.App().Code()
 			op.FreshBrowser()
 			for _, display := range []string{"popup", "page", "touch", "wap"} {
 				op.Case("display="+display, func() { Expect(op.App().Authorize(Set("display", display))).To(Succeed()) })
@@ -191,6 +200,7 @@ func authorizeChecks() []Check {
 		Why:      "Apps pass on the user's language, whatever it is.",
 		Mend:     "Fall back on the default language.",
 		Run: func(op *Session) {
+			op.App().Code()
 			op.FreshBrowser()
 			for _, name := range []string{"ui_locales", "claims_locales"} {
 				for _, locales := range []string{"kl-Latn-GL en-GB en", "kl"} {

@@ -84,6 +84,7 @@ func authorizeErrorChecks() []Check {
 		Why:      "Plain OAuth clients may leave scope out.",
 		Mend:     "Apply a default scope, or answer invalid_scope.",
 		Run: func(op *Session) {
+			op.App().Code()
 			Expect(op.App().Authorize(Remove("scope", "nonce"))).To(authorizeNotCrash)
 		},
 	}, {
@@ -96,7 +97,8 @@ func authorizeErrorChecks() []Check {
 		Run: func(op *Session) {
 			op.App().Code()
 			for _, bad := range []rpclient.Param{
-				{Name: "max_age", Value: "soon"}, {Name: "claims", Value: `{"id_token":`}, {Name: "claims", Value: `{"id_token":[1]}`},
+				{Name: "max_age", Value: "soon"}, {Name: "max_age", Value: "-1"},
+				{Name: "claims", Value: `{"id_token":`}, {Name: "claims", Value: `{"id_token":[1]}`},
 				{Name: "id_token_hint", Value: "not.a.token"}, {Name: "request", Value: "not.a.token"},
 				{Name: "prompt", Value: authorizeUnknownValue}, {Name: "display", Value: authorizeUnknownValue},
 			} {

@@ -90,6 +90,7 @@ func hintChecks() []Check {
 		Why:      "Apps that already know the user's address send it to every provider.",
 		Mend:     "Fill the name in on the login page, or ignore the parameter.",
 		Run: func(op *Session) {
+			op.App().Code()
 			op.FreshBrowser()
 			Expect(op.App().Authorize(Set("login_hint", op.User().Username))).To(Succeed())
 		},

@@ -36,8 +36,8 @@ func implicitChecks() []Check {
 		Why:      "A client may not use a token whose type it does not know.",
 		Mend:     "Add token_type=Bearer wherever you add access_token.",
 		Run: func(op *Session) {
-			op.EachResponseType(WithFrontAccessToken, func(app *App, _ string) {
-				Expect(app.Granted()).To(HaveParam("token_type", AnyCase("Bearer")))
+			implicitEachAccessToken(op, WithFrontAccessToken, func(response *Response) {
+				Expect(response).To(HaveParam("token_type", AnyCase("Bearer")))
 			})
 		},
 	}, {
@@ -48,8 +48,8 @@ func implicitChecks() []Check {
 		Why:      "With no refresh token, the app has to know when to ask again.",
 		Mend:     "Add expires_in, as a lifetime and not as a date.",
 		Run: func(op *Session) {
-			op.EachResponseType(WithFrontAccessToken, func(app *App, _ string) {
-				Expect(app.Granted()).To(HaveParam("expires_in", implicitSeconds))
+			implicitEachAccessToken(op, WithFrontAccessToken, func(response *Response) {
+				Expect(response).To(HaveParam("expires_in", implicitSeconds))
 			})
 		},
 	}, {
@@ -74,12 +74,8 @@ func implicitChecks() []Check {
 		Mend:     "Record these tokens as you record those of the token endpoint.",
 		Run: func(op *Session) {
 			op.UserInfo(op.App().SignIn().Access).Object()
-			op.EachResponseType(implicitOpenIDAccess, func(app *App, _ string) {
-				token := app.Granted().Get("access_token")
-				if token == "" {
-					op.Abort("the response has no access token")
-				}
-				Expect(op.UserInfo(token)).To(BeOK())
+			implicitEachAccessToken(op, implicitOpenIDAccess, func(response *Response) {
+				Expect(op.UserInfo(response.Get("access_token"))).To(BeOK())
 			})
 		},
 	}, {
@@ -98,6 +94,24 @@ func implicitChecks() []Check {
 			})
 		},
 	}}
+}
+
+// implicitEachAccessToken passes over a response with no access token, which is another check's finding.
+func implicitEachAccessToken(op *Session, responseTypes []string, judge func(*Response)) {
+	var tokenless *Response
+	judged := false
+	op.EachResponseType(responseTypes, func(app *App, _ string) {
+		response := app.Authorize()
+		if response.Get("access_token") == "" {
+			tokenless = response
+			return
+		}
+		judged = true
+		judge(response)
+	})
+	if !judged && tokenless != nil {
+		op.Abort("an authorization for set-up gave no access token, but %s", tokenless)
+	}
 }
 
 var implicitDropsScope = authorizeObserved("The provider cannot be seen to grant less than was asked for.", func(op *Session) bool {

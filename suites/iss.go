@@ -16,7 +16,7 @@ func issChecks() []Check {
 		Run: func(op *Session) {
 			judge := func(response *Response) {
 				issuer := op.TheIssuer()
-				// RFC 9207 2.4 counts an issuer in a signed token as the same protection.
+				// RFC 9207 4 lets the parameter be left out beside an ID token.
 				if response.Params.Has("id_token") {
 					issuer = Optional(issuer)
 				}
@@ -27,7 +27,7 @@ func issChecks() []Check {
 		},
 	}, {
 		ID: "iss.in-errors", Title: "An error response names the issuer",
-		Rule: Must(RFC9207, "2"), Needs: Needs(Flag(issFlag), errors.need()),
+		Rule: Must(RFC9207, "2"), Needs: Needs(AnyOf(Flag(issFlag), issSent), errors.need()),
 		Sends:    "Flawed, silent and denied requests.",
 		Requires: "Every error that comes back has iss, with exactly the issuer.",
 		Why:      "The app checks iss before it reads the error, so it reports an attack instead of the real cause.",

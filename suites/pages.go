@@ -103,16 +103,23 @@ func pageChecks() []Check {
 	}, {
 		ID: "pages.input-escaped", Title: "The provider's pages treat request parameters as text",
 		Rule:     Must(RFC6749, "10.14"),
-		Sends:    "Requests with quotes and a harmless made-up HTML tag in login_hint, state, scope, client_id or redirect_uri.",
+		Sends:    "Requests with quotes and a harmless made-up HTML tag in one parameter each, on the way to the login, consent and error pages.",
 		Requires: "The tag becomes an element of no page.",
 		Why:      "Otherwise a crafted link runs a script on the page where users type their password.",
 		Mend:     "Write pages with a template that escapes by context.",
 		Run: func(op *Session) {
-			op.FreshBrowser()
+			op.App().Code()
 			app := authorizeUnattended(op.App())
+			for _, bad := range []rpclient.Param{{Name: "state", Value: pageMarkup}, {Name: "scope", Value: "openid " + pageMarkup}} {
+				op.Case("in "+bad.Name+", signed in", func() {
+					Expect(app.Authorize(Set("prompt", "consent"), Set(bad.Name, bad.Value))).To(pageShowsNoMarkup)
+				})
+			}
+			op.FreshBrowser()
 			for _, bad := range []rpclient.Param{
 				{Name: "login_hint", Value: pageMarkup}, {Name: "state", Value: pageMarkup}, {Name: "scope", Value: "openid " + pageMarkup},
 				{Name: "client_id", Value: pageMarkup}, {Name: "redirect_uri", Value: authorizeForeignURI + "?" + pageMarkup},
+				{Name: "response_type", Value: pageMarkup}, {Name: "ui_locales", Value: pageMarkup},
 			} {
 				op.Case("in "+bad.Name, func() { Expect(app.Authorize(Set(bad.Name, bad.Value))).To(pageShowsNoMarkup) })
 			}

@@ -20,6 +20,7 @@ func promptChecks() []Check {
 		Why:      "Apps send this in a hidden frame. A login page there hangs them, and a code signs in a stranger.",
 		Mend:     "Where you would show a page, redirect with login_required instead.",
 		Run: func(op *Session) {
+			op.App().Code()
 			op.FreshBrowser()
 			op.EachResponseType(authorizeSignInTypes, func(app *App, _ string) {
 				if response := app.Authorize(authorizeSilently); Expect(response).To(ReturnError()) {

@@ -2,6 +2,7 @@ package suites
 
 import (
 	"cmp"
+	"net"
 	"net/url"
 	"slices"
 	"strings"
@@ -68,7 +69,7 @@ func redirectURIChecks() []Check {
 		Run: func(op *Session) {
 			app := op.App()
 			app.Code()
-			redirectExpectRefusals(op, app, redirectNearMisses(op, app.RedirectURI))
+			redirectExpectRefusals(op, app, redirectNearMisses(op, app))
 			op.Case("a second redirect_uri", func() {
 				response := app.Authorize(Add("redirect_uri", authorizeForeignURI))
 				Expect(response).To(redirectOnlyTo(app.RedirectURI))
@@ -128,7 +129,7 @@ func redirectURIChecks() []Check {
 	}, {
 		ID: "redirect-uri.query-retained", Title: "The query of a registered redirect URI is kept",
 		Rule: Must(RFC6749, "3.1.2"), Needs: Needs(Client(redirectWithQuery)),
-		Sends:    "Requests with a registered redirect URI that has a query: in each response mode, and one that fails.",
+		Sends:    "Requests with a registered redirect URI that has a query: in each response mode, one that fails, and one through a login.",
 		Requires: "The response keeps that query, and adds its own parameters to it.",
 		Why:      "Apps route by such parameters. A lost query or a second question mark breaks the sign-in.",
 		Mend:     "Parse the redirect URI and append with an ampersand if it has a query.",
@@ -144,6 +145,7 @@ func redirectURIChecks() []Check {
 			}
 			op.FreshBrowser()
 			op.Case("with an error", func() { Expect(app.Authorize(authorizeSilently)).To(redirectKeepsQuery) })
+			op.Case("through a login", func() { Expect(app.Authorize()).To(Succeed(), redirectKeepsQuery) })
 		},
 	}, {
 		ID: "redirect-uri.query-compared", Title: "The query of a registered redirect URI must match too",
@@ -177,7 +179,8 @@ func redirectAddQuery(address, query string) string {
 type redirectVariant struct{ label, address string }
 
 // redirectNearMisses stay on the registered host or under .invalid.
-func redirectNearMisses(op *Session, registered string) []redirectVariant {
+func redirectNearMisses(op *Session, app *App) []redirectVariant {
+	registered := app.RedirectURI
 	base, err := url.Parse(registered)
 	op.Require(err)
 	changed := func(change func(u *url.URL)) string {
@@ -209,11 +212,17 @@ func redirectNearMisses(op *Session, registered string) []redirectVariant {
 	if strings.HasSuffix(base.Hostname(), ".invalid") {
 		variants = append(variants, redirectVariant{"subdomain", changed(func(u *url.URL) { u.Host = "opvet." + u.Host })})
 	}
-	// On loopback the client may be a native one, whose port is free.
-	if !target.IsLoopback(registered) {
+	if !redirectPortMayVary(app, base) {
 		variants = append(variants, redirectVariant{"other port", changed(func(u *url.URL) { u.Host = u.Hostname() + ":48443" })})
 	}
 	return variants
+}
+
+// redirectPortMayVary holds on loopback for a client that may be a native app, and for
+// the IP addresses, whose port RFC 8252 7.3 frees without naming a kind of client.
+func redirectPortMayVary(app *App, registered *url.URL) bool {
+	mayBeNative := app.AuthMethod == rpclient.NoAuth || app.Metadata.String("application_type") == "native"
+	return target.IsLoopback(registered.String()) && (mayBeNative || net.ParseIP(registered.Hostname()) != nil)
 }
 
 func redirectExpectRefusals(op *Session, app *App, variants []redirectVariant) {

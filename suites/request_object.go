@@ -117,6 +117,7 @@ func requestObjectChecks() []Check {
 		Why:      "The app believes that what it put in the object, such as max_age or claims, is being enforced.",
 		Mend:     "Answer request_not_supported whenever the request parameter is present and you do not read it.",
 		Run: func(op *Session) {
+			op.App().Code()
 			inner := Random()
 			response := requestObjectSender{op, op.App(), requestObjectNoKey}.send(Object{"state": inner})
 			switch {

@@ -43,7 +43,7 @@ func stateChecks() []Check {
 		ID: "state.exact-value", Title: "state comes back unchanged, whatever its characters",
 		Rule:     Must(RFC6749, "4.1.2"),
 		Sends:    "States with plus signs, spaces, percent signs, delimiters, quotes and 256 characters: in each mode, through a login, and with an error.",
-		Requires: "Whenever state comes back, it decodes to exactly what was sent.",
+		Requires: "Whenever state comes back, it decodes to exactly what was sent. No value causes a server error.",
 		Why:      "Apps keep base64, JSON or a return address in state. One changed character fails the sign-in.",
 		Mend:     "Decode state once, store it whole, and encode it once for the response mode.",
 		Run: func(op *Session) {
@@ -54,8 +54,9 @@ func stateChecks() []Check {
 				if !response.Succeeded() || !response.Params.Has("state") && !app.Code().Params.Has("state") {
 					exact = Optional(exact)
 				}
-				Expect(response).To(HaveParam("state", exact))
+				Expect(response).To(HaveParam("state", exact), authorizeNotCrash)
 			}
+			op.App().Code()
 			mixed := stateAwkward[0].value + stateAwkward[1].value + stateAwkward[2].value
 			op.FreshBrowser()
 			op.Case("with an error", func() { judge(op.App(), mixed, authorizeSilently) })
@@ -69,20 +70,24 @@ func stateChecks() []Check {
 		},
 	}, {
 		ID: "state.optional", Title: "A request works without state",
-		Rule:     Must(RFC6749, "4.1.1"),
-		Sends:    "A request with PKCE and a nonce but no state, once allowed and once denied by the user.",
-		Requires: "The first succeeds, and the second comes back as an error. state is recommended, not required.",
+		Rule:     Should(RFC6749, "4.1.1"),
+		Sends:    "A request with PKCE and a nonce but no state.",
+		Requires: "It succeeds, since state is only recommended. No text forbids a provider to insist on it, so a refusal is a warning.",
 		Why:      "RFC 9700 lets an app rely on PKCE or the nonce instead, and current client libraries do.",
+		Mend:     "Treat state as optional.",
+		Run: func(op *Session) {
+			op.App().Code()
+			Expect(op.App().Authorize(Remove("state"))).To(Succeed())
+		},
+	}, {
+		ID: "state.not-needed-for-denial", Title: "A denial reaches the app when the request had no state",
+		Rule: Must(RFC6749, "4.1.2.1"), Needs: Needs(stateLeftOut, authorizeConsentPage, stateDenialReturns),
+		Sends:    "A request without state, whose consent page the user answers with a refusal.",
+		Requires: "An error comes back to the app, as it does with state.",
+		Why:      "The path of a denial is seldom tried, and often takes state for granted.",
 		Mend:     "Treat state as optional on every path, the consent page included.",
 		Run: func(op *Session) {
-			app := op.App().With(Remove("state"))
-			Expect(app.Authorize()).To(Succeed())
-			op.Case("consent denied", func() {
-				again := Set("prompt", "consent")
-				if op.Has(authorizeConsentPage) && ReturnError().Matches(op.App().Denying().Authorize(again)) {
-					Expect(app.Denying().Authorize(again)).To(ReturnError(), authorizeNotCrash)
-				}
-			})
+			Expect(stateDeny(op, Remove("state"))).To(ReturnError(), authorizeNotCrash)
 		},
 	}, {
 		ID: "state.not-invented", Title: "No state comes back when none was sent",
@@ -103,6 +108,16 @@ func stateChecks() []Check {
 var stateLeftOut = authorizeObserved("A request without state does not come back to the app.", func(op *Session) bool {
 	return op.App().Authorize(Remove("state")).Returned()
 })
+
+// stateDenialReturns is the control. Without it, the finding is that of consent.denial-reported.
+var stateDenialReturns = authorizeObserved("A denial does not reach the app even with state.", func(op *Session) bool {
+	response := stateDeny(op)
+	return ReturnError().Matches(response) && len(authorizeNotCrash(response)) == 0
+})
+
+func stateDeny(op *Session, edits ...Edit) *Response {
+	return op.App().Denying().With(Set("prompt", "consent")).Authorize(edits...)
+}
 
 func stateEchoed(r *Response) []Mismatch {
 	return HaveParam("state", Exactly(r.Sent.Get("state")))(r)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
 	"github.com/opvet/opvet/mockop/internal/oauth"
+	"github.com/opvet/opvet/mockop/internal/store"
 )
 
 // refusingRequests refuses the authorization requests that meet a condition, by redirect.
@@ -31,6 +32,18 @@ func droppingParameter(name string) func(*Context) {
 // crashing turns a refusal into the page of an unhandled exception.
 func crashing(e *oauth.Error) {
 	e.Code, e.Status, e.NoRedirect = "server_error", http.StatusInternalServerError, true
+}
+
+// crashingOn answers the authorization requests that meet a condition with such a page.
+func crashingOn(reason string, crashes func(*Context) bool) Refusals {
+	return Refusals{"authorize.state-present": func(c *Context) *oauth.Error {
+		if !crashes(c) {
+			return nil
+		}
+		failure := oauth.InvalidRequest("%s", reason)
+		crashing(failure)
+		return failure
+	}}
 }
 
 func authorizationSucceeds(c *Context) bool { return !c.Refused() }
@@ -75,6 +88,11 @@ func authorizationFaults() []Fault {
 		{
 			Name: "authorize-empty-max-age-refused", Summary: "An empty max_age is parsed as a number, and refused.",
 			Stricter: refusingRequests("max_age is not a number", func(c *Context) bool { return c.Sent.Has("max_age") && !c.Params.Has("max_age") }),
+		},
+		{
+			Name: "authorize-empty-max-age-is-zero", Summary: "An empty max_age is read as 0, and forces a login.", At: At(Authorization),
+			When:        func(c *Context) bool { return c.Sent.Has("max_age") && !c.Params.Has("max_age") },
+			AuthRequest: func(_ *Context, a *store.AuthRequest) { a.MaxAge = new(int64(0)) },
 		},
 		{
 			Name: "authorize-openid-must-be-first", Summary: "openid is recognised only as the first scope.",

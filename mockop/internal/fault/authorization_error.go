@@ -30,14 +30,7 @@ func authorizationErrorFaults() []Fault {
 		},
 		{
 			Name: "authorize-crashes-without-scope", Summary: "A request without scope ends in a 500.",
-			Stricter: Refusals{"authorize.state-present": func(c *Context) *oauth.Error {
-				if c.Params.Has("scope") {
-					return nil
-				}
-				failure := oauth.InvalidRequest("scope is nil")
-				crashing(failure)
-				return failure
-			}},
+			Stricter: crashingOn("scope is nil", func(c *Context) bool { return !c.Params.Has("scope") }),
 		},
 		{
 			Name: "authorize-crashes-on-bad-values", Summary: "A malformed max_age or claims ends in a 500.",

@@ -23,6 +23,15 @@ func withoutQuery(address string) string {
 	return address
 }
 
+func withoutPort(address string) string {
+	parsed, err := url.Parse(address)
+	if err != nil {
+		return address
+	}
+	parsed.Host = strings.TrimSuffix(parsed.Host, ":"+parsed.Port())
+	return parsed.String()
+}
+
 // refusingRedirects keeps some registered redirect URIs from working.
 func refusingRedirects(refused func(c *Context, address string) bool) Refusals {
 	return Refusals{redirectRegistered: func(c *Context) *oauth.Error {
@@ -43,6 +52,9 @@ func redirectURIFaults() []Fault {
 		}),
 		redirectMatching("redirect-uri-origin-match", "Only the origin of a redirect URI is compared.", func(sent, registered string) bool {
 			return oauth.Origin(sent) != "" && oauth.Origin(sent) == oauth.Origin(registered)
+		}),
+		redirectMatching("redirect-uri-port-ignored", "The port is left out when redirect URIs are compared.", func(sent, registered string) bool {
+			return withoutPort(sent) == withoutPort(registered)
 		}),
 		{
 			Name: "redirect-uri-checked-last", Summary: "Errors in a request go to its redirect URI before that is checked.",

@@ -40,6 +40,10 @@ func stateFaults() []Fault {
 			Callback: changingState(func(state string) string { return state[:min(len(state), 128)] }),
 		},
 		{
+			Name: "state-overflows-column", Summary: "A state of more than 255 characters ends in a 500.",
+			Stricter: crashingOn("value too long for its column", func(c *Context) bool { return len(c.Param("state")) > 255 }),
+		},
+		{
 			Name: "state-required", Summary: "An authorization request without state is refused.",
 			Stricter: refusingRequests("state is required", stateless),
 		},
