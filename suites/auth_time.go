@@ -50,21 +50,28 @@ func authTimeChecks() []Check {
 		},
 	}, {
 		ID: "auth-time.follows-new-login", Title: "auth_time moves forward when the user signs in again",
-		Rule: Must(Core, "2"), Needs: Needs(authTimeGiven, authTimeLoginRepeats), Waits: time.Second,
-		Sends:    "A login, and a second later another, forced by prompt=login.",
-		Requires: "The second ID token has a later auth_time.",
+		Rule: Must(Core, "2"), Needs: Needs(authTimeGiven, authTimeLoginRepeats), Waits: time.Second + maxAgePause,
+		Sends:    "Three logins, a second or two apart. The second is forced by prompt=login, and the third by max_age.",
+		Requires: "Each ID token has a later auth_time than the one before.",
 		Why:      "The app reads auth_time to confirm the new login, and would ask for one again and again.",
 		Mend:     "Update the session's login time at each authentication.",
 		Run: func(op *Session) {
 			app := op.App().With(authTimeAsked)
 			op.FreshBrowser()
-			first, _ := app.SignIn().IDToken().Claims.Int("auth_time")
+			last, _ := app.SignIn().IDToken().Claims.Int("auth_time")
+			expectLater := func(token *Token) {
+				latest, _ := token.Claims.Int("auth_time")
+				That(token, "ID token claim auth_time", latest, Is(fmt.Sprintf("later than %d", last), gomega.BeNumerically(">", last)))
+				last = max(last, latest)
+			}
 			op.Wait(time.Second)
-
-			token := app.SignIn(Set("prompt", "login")).IDToken()
-
-			second, _ := token.Claims.Int("auth_time")
-			That(token, "ID token claim auth_time", second, Is(fmt.Sprintf("later than %d", first), gomega.BeNumerically(">", first)))
+			op.Case("prompt=login", func() { expectLater(app.SignIn(Set("prompt", "login")).IDToken()) })
+			op.Wait(maxAgePause)
+			op.Case("max_age=1", func() {
+				if response := app.Authorize(Set("max_age", "1")); response.Met(rpclient.LoginPage) && response.Succeeded() {
+					expectLater(app.Redeem(response).IDToken())
+				}
+			})
 		},
 	}}
 }

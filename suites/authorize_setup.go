@@ -100,6 +100,8 @@ func authorizeMistakes() []authorizeMistake {
 		{label: "nobody signed in", sessionless: true, commit: sending(authorizeSilently)},
 		{label: "contradictory prompt", commit: sending(Set("prompt", "none login"))},
 		{label: "unknown response type", types: code, early: true, commit: sending(Set("response_type", authorizeUnknownValue))},
+		{label: "no response type", types: code, early: true, commit: sending(Remove("response_type"))},
+		{label: "malformed hint", types: code, commit: sending(Set("id_token_hint", "not.a.token"))},
 		{label: "unknown PKCE method", types: code, commit: sending(Set("code_challenge_method", authorizeUnknownValue))},
 		{label: "unknown scope", types: code, commit: sending(AlsoScope(authorizeUnknownValue))},
 		{label: "no nonce", types: WithFrontIDToken, commit: sending(Remove("nonce"))},

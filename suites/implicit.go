@@ -44,12 +44,16 @@ func implicitChecks() []Check {
 		ID: "implicit.expires-in", Title: "An access token that comes through the browser has its lifetime with it",
 		Rule: Should(RFC6749, "4.2.2"), Needs: Needs(AnyResponseType(WithFrontAccessToken)),
 		Sends:    "A request for each response type that includes token.",
-		Requires: "expires_in is a number of seconds.",
+		Requires: "expires_in is a number of seconds. OpenID Connect makes it optional in its own response types, so only plain token needs it.",
 		Why:      "With no refresh token, the app has to know when to ask again.",
 		Mend:     "Add expires_in, as a lifetime and not as a date.",
 		Run: func(op *Session) {
 			implicitEachAccessToken(op, WithFrontAccessToken, func(response *Response) {
-				Expect(response).To(HaveParam("expires_in", implicitSeconds))
+				lifetime := implicitSeconds
+				if response.Sent.Get("response_type") != "token" {
+					lifetime = Optional(lifetime)
+				}
+				Expect(response).To(HaveParam("expires_in", lifetime))
 			})
 		},
 	}, {

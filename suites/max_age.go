@@ -18,7 +18,7 @@ func maxAgeChecks() []Check {
 		ID: "max-age.enforced", Title: "A login older than max_age is not accepted",
 		Rule: Must(Core, "3.1.2.1"), Needs: Needs(authorizeLoginPage), Waits: maxAgePause,
 		Sends:    "Requests with max_age 1 and 0, two seconds after a login. One of them is silent.",
-		Requires: "The user has to sign in again, and the silent request gets no code.",
+		Requires: "The user has to sign in again, which then succeeds. The silent request gets no code.",
 		Why:      "Apps use max_age to demand a recent login before a sensitive action.",
 		Mend:     "Compare max_age with the time since the login, and do not take 0 for absent.",
 		Run: func(op *Session) {
@@ -32,6 +32,11 @@ func maxAgeChecks() []Check {
 					Expect(app.Until(rpclient.LoginPage).Authorize(Set("max_age", seconds))).To(promptAsksForLogin)
 				})
 			}
+			op.Case("max_age=0, signing in again", func() {
+				if response := app.Authorize(Set("max_age", "0")); response.Met(rpclient.LoginPage) {
+					Expect(response).To(Succeed())
+				}
+			})
 		},
 	}, {
 		ID: "max-age.recent-login-kept", Title: "A login younger than max_age is accepted",

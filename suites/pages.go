@@ -65,7 +65,7 @@ func pageChecks() []Check {
 		ID: "pages.no-307", Title: "No redirect makes the browser post the user's form again",
 		Rule:     Must(Core, "16.22"),
 		Sends:    "A login with consent, and an authorization request by POST.",
-		Requires: "No redirect to the app, and none that answers the user's password, has the status 307 or 308.",
+		Requires: "No redirect to the app, and none that answers the user's password, has the status 307. Nor has one that answers a form the status 308.",
 		Why:      "The browser would repeat the form at the new address, and so hand the password to the app.",
 		Mend:     "Redirect with 303.",
 		Run: func(op *Session) {
@@ -74,7 +74,12 @@ func pageChecks() []Check {
 				for i, exchange := range response.Exchanges {
 					leadsToApp := i+1 < len(response.Exchanges) && response.Exchanges[i+1].Kind == rpclient.Intercepted
 					if leadsToApp || pageCarriesPassword(op, exchange) {
-						That(response, "the status of "+pageName(exchange), exchange.Status, Not(Or(Exactly(307), Exactly(308))))
+						// The text names only 307, but after a form 308 does the same harm.
+						banned := Exactly(http.StatusTemporaryRedirect)
+						if exchange.Method == http.MethodPost {
+							banned = Or(banned, Exactly(http.StatusPermanentRedirect))
+						}
+						That(response, "the status of "+pageName(exchange), exchange.Status, Not(banned))
 					}
 				}
 			}

@@ -168,6 +168,26 @@ func requestObjectChecks() []Check {
 			})
 		},
 	}, {
+		ID: "request-object.stands-alone", Title: "A parameter counts when it is only in the request object",
+		Rule: Must(Core, "6.3.3"), Needs: anyAlg,
+		Sends:    "Request objects that alone hold the redirect URI, state, nonce and PKCE, or max_age as a JSON number, or prompt=none.",
+		Requires: "The first two succeed. The silent one, with no session, brings an error.",
+		Why:      "Apps send only client_id, response_type and scope beside the object, and rely on all that is in it.",
+		Mend:     "Lay all of the object's members over the other parameters before validating any.",
+		Run: func(op *Session) {
+			sender, state := requestObjectFirst(op, requestObjectAll).control(), Random()
+			op.Case("redirect_uri, state, nonce and PKCE", func() {
+				response := sender.send(Object{"state": state}, Remove("redirect_uri", "state", "nonce", "code_challenge", "code_challenge_method"))
+				Expect(response).To(Succeed(), HaveParam("state", Optional(Exactly(state))))
+			})
+			op.Case("max_age", func() { Expect(sender.send(Object{"max_age": 86400})).To(Succeed()) })
+			if op.Has(promptNoneFails) {
+				op.FreshBrowser()
+				sender.app = authorizeUnattended(sender.app)
+				op.Case("prompt=none", func() { Expect(sender.send(Object{"prompt": "none"})).To(ReturnError()) })
+			}
+		},
+	}, {
 		ID: "request-object.redirect-uri-checked", Title: "The redirect URI in an unsigned request object must be registered",
 		Rule: Must(Core, "6.3.3"), Needs: Needs(requestObjectOffered, requestObjectAlg("none")),
 		Sends:    "An unsigned request object with a foreign redirect URI, and the registered one outside.",

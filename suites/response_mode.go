@@ -68,7 +68,7 @@ func responseModeChecks() []Check {
 		Mend:     "Settle the response mode first, and use it for errors too.",
 		Run: func(op *Session) {
 			codeErrors.each(op, func(response *Response) {
-				// An unknown response type has no default mode.
+				// A missing or unknown response type has no default mode.
 				if response.Sent.Get("response_type") == "code" {
 					Expect(response).To(responseModeOnly(Query))
 				} else {

@@ -32,12 +32,16 @@ func stateChecks() []Check {
 	}, {
 		ID: "state.echoed-on-error", Title: "An error response repeats state",
 		Rule: Must(RFC6749, "4.1.2.1"), Needs: Needs(errors.need()),
-		Sends:    "Flawed requests, silent ones with no session, and ones that the user denies, in each response type.",
+		Sends:    "Flawed requests, silent ones with no session, and ones that the user denies, in each response type and with form_post.",
 		Requires: "Every error that comes back has the same state.",
 		Why:      "The app checks state before it reads the error, so it reports a forgery instead of the real cause.",
 		Mend:     "Send all errors through one function that adds state.",
 		Run: func(op *Session) {
-			errors.each(op, func(response *Response) { Expect(response).To(stateEchoed) })
+			judge := func(response *Response) { Expect(response).To(stateEchoed) }
+			errors.each(op, judge)
+			if op.Has(responseModeNamed(FormPosted)) {
+				op.Case("response_mode=form_post", func() { authorizeErrors{types: []string{"code"}, mode: FormPosted}.each(op, judge) })
+			}
 		},
 	}, {
 		ID: "state.exact-value", Title: "state comes back unchanged, whatever its characters",

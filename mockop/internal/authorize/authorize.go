@@ -31,7 +31,7 @@ func Rules() []core.Duty {
 			targetRules, deviceRequestRules),
 		core.Describe(loginNeeds, stepUpNeeds, outcomeRules, consentNeeds, answerRules, passwordRules, totpRules),
 		core.Describe(userCodeRules),
-		[]core.Duty{silenceShowsNothing, denialRefuses, offlineNeedsCode},
+		[]core.Duty{silenceShowsNothing, loginRenewsTime, denialRefuses, offlineNeedsCode},
 	)
 }
 

@@ -19,7 +19,10 @@ const (
 	maxOneClickUsers    = 12
 )
 
-var silenceShowsNothing = core.Duty{Name: "prompt.none-shows-nothing", Spec: "OIDC Core 3.1.2.1"}
+var (
+	silenceShowsNothing = core.Duty{Name: "prompt.none-shows-nothing", Spec: "OIDC Core 3.1.2.1"}
+	loginRenewsTime     = core.Duty{Name: "login.renews-auth-time", Spec: "OIDC Core 2"}
+)
 
 // flow takes a valid request from page to page until nothing more is needed from the user.
 type flow struct {
@@ -83,6 +86,9 @@ func (f *flow) advance() *oauth.Error {
 func (f *flow) fresh() bool { return f.session != nil && f.LoggedIn == f.session.Login.SessionID }
 
 func (f *flow) signIn(login store.Login) {
+	if f.session != nil && f.session.Login.Username == login.Username && !f.Does(loginRenewsTime) {
+		login.Time = f.session.Login.Time
+	}
 	f.session = f.SignIn(login, f.session)
 	f.LoggedIn, f.AwaitingTOTP = f.session.Login.SessionID, nil
 	f.UseUser(login.Username)

@@ -2,7 +2,6 @@ package fault
 
 import (
 	"strings"
-	"time"
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
 	"github.com/opvet/opvet/mockop/internal/directory"
@@ -95,8 +94,11 @@ func maxAgeFaults() []Fault {
 		},
 		{
 			Name: "auth-time-of-first-login", Summary: "A login forced by prompt=login leaves auth_time in the past.",
-			When:  func(c *Context) bool { return c.Auth.Prompt.Has("login") },
-			Grant: func(_ *Context, g *store.Grant) { g.Login.Time = g.Login.Time.Add(-time.Minute) },
+			When: func(c *Context) bool { return c.Auth.Prompt.Has("login") }, Skip: Rules("login.renews-auth-time"),
+		},
+		{
+			Name: "auth-time-stale-after-max-age", Summary: "A login forced by max_age leaves auth_time in the past.",
+			When: func(c *Context) bool { return !c.Auth.Prompt.Has("login") && c.Auth.MaxAge != nil }, Skip: Rules("login.renews-auth-time"),
 		},
 	}
 }

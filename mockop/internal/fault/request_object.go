@@ -28,6 +28,26 @@ func requestObjectFaults() []Fault {
 			AuthRequest: func(c *Context, a *store.AuthRequest) { a.Params.Set("nonce", c.Sent.Get("nonce")) },
 		},
 		{
+			Name: "request-object-needs-outer-redirect-uri", Summary: "redirect_uri is demanded before the request object is read.",
+			Stricter: refusingRedirects(func(c *Context, _ string) bool { return c.Sent.Has("request") && !c.Sent.Has("redirect_uri") }),
+		},
+		{
+			Name: "request-object-strings-only", Summary: "A request object whose max_age is a JSON number is refused.",
+			Stricter: Refusals{"request-object.syntax": func(c *Context) *oauth.Error {
+				if age, given := c.Assertion.Claims["max_age"]; given {
+					if _, isText := age.(string); !isText {
+						return oauth.Refuse("invalid_request_object", "max_age is not a string")
+					}
+				}
+				return nil
+			}},
+		},
+		{
+			Name: "request-object-prompt-ignored", Summary: "prompt is read from the query alone, never from a request object.",
+			When:        func(c *Context) bool { return c.Sent.Has("request") },
+			AuthRequest: func(c *Context, a *store.AuthRequest) { a.Prompt = oauth.ParseList(c.Sent.Get("prompt")) },
+		},
+		{
 			Name: "request-object-redirect-uri-trusted", Summary: "The redirect URI in a request object is not checked.",
 			When: func(c *Context) bool { return c.Assertion.Claims.Has("redirect_uri") }, Skip: Rules(redirectRegistered),
 		},

@@ -67,6 +67,10 @@ func responseTypeFaults() []Fault {
 			Callback: leavingOut("token_type"),
 		},
 		{
+			Name: "implicit-no-expires-in", Summary: "An access token comes through the browser without expires_in.",
+			Callback: leavingOut("expires_in"),
+		},
+		{
 			Name: "implicit-expires-in-date", Summary: "expires_in in the fragment is a date in seconds, not a lifetime.",
 			Callback: besideAccessToken(func(c *Context, cb *Callback) {
 				cb.Params.Set("expires_in", strconv.FormatInt(c.Now.Add(c.Settings.Lifetimes.AccessToken.Std()).Unix(), 10))

@@ -27,6 +27,10 @@ func stateFaults() []Fault {
 			When: func(c *Context) bool { return c.Refusal.Code == "login_required" }, Callback: drop,
 		},
 		{
+			Name: "state-dropped-on-posted-error", Summary: "Errors that are posted as a form leave state out.",
+			When: func(c *Context) bool { return c.Refused() && c.Auth.ResponseMode == oauth.ModeFormPost }, Callback: drop,
+		},
+		{
 			Name: "state-wrong", Summary: "Successful authorization responses have another state than the request.",
 			When: authorizationSucceeds, Callback: changingState(func(string) string { return oauth.Random() }),
 		},
