@@ -42,7 +42,7 @@ var answerRules = []need{
 // isRegistered asks the directory, and not the client as a fault has edited it.
 func (f *flow) isRegistered() bool {
 	client := f.Directory.Client(f.Auth.ClientID)
-	return client != nil && (!f.Auth.Params.Has("redirect_uri") || client.MayRedirectTo(f.Auth.RedirectURI))
+	return client != nil && (f.Auth.RedirectURI == "" || client.MayRedirectTo(f.Auth.RedirectURI))
 }
 
 var passwordRules = []need{

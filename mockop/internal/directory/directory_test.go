@@ -42,3 +42,46 @@ func TestRedirectPatternsMatchWholeAddresses(t *testing.T) {
 		g.Expect(d.Client("c").MayRedirectTo(address)).To(Equal(allowed), address)
 	}
 }
+
+func TestASharedEmailAddressPassesToItsNextHolder(t *testing.T) {
+	g := NewWithT(t)
+	settings, _ := dialect.Named("")
+	user := func(name, email string) directory.User {
+		return directory.User{Username: name, Subject: "usr_" + name, Claims: map[string]any{"email": email}}
+	}
+	d, err := directory.New(directory.Entries{Users: []directory.User{user("a", "Team@x.invalid"), user("b", "team@x.invalid")}}, &settings)
+	g.Expect(err).NotTo(HaveOccurred())
+	named := func(name string) any { return HaveField("Username", name) }
+
+	g.Expect(d.PutUser(user("a", "team@x.invalid"))).To(Succeed())
+	g.Expect(d.FindUser("TEAM@x.invalid").Username).To(Equal("a"))
+	g.Expect(d.Candidates("", "TEAM@x.invalid")).To(HaveExactElements(named("a"), named("b")))
+	g.Expect(d.Candidates("usr_b", "")).To(HaveExactElements(named("b")))
+	g.Expect(d.Candidates("usr_nobody", "team@x.invalid")).To(BeEmpty())
+
+	g.Expect(d.PutUser(user("a", "own@x.invalid"))).To(Succeed())
+	g.Expect(d.FindUser("team@x.invalid").Username).To(Equal("b"))
+	g.Expect(d.PutUser(user("b", ""))).To(Succeed())
+	g.Expect(d.FindUser("team@x.invalid")).To(BeNil())
+}
+
+func TestTheListOfClientsFollowsEachChange(t *testing.T) {
+	g := NewWithT(t)
+	settings, _ := dialect.Named("")
+	d, err := directory.New(directory.Entries{Clients: []directory.Client{{ID: "c"}}}, &settings)
+	g.Expect(err).NotTo(HaveOccurred())
+	ids := func() (all []string) {
+		for _, client := range d.Clients() {
+			all = append(all, client.ID)
+		}
+		return all
+	}
+	g.Expect(ids()).To(HaveExactElements("c"))
+	g.Expect(d.PutClient(directory.Client{ID: "b"}, &settings)).To(Succeed())
+	g.Expect(ids()).To(HaveExactElements("b", "c"))
+	g.Expect(d.Register(&directory.Client{ID: "a"}, directory.Registration{AccessToken: "token"}, 10)).To(BeTrue())
+	g.Expect(ids()).To(HaveExactElements("a", "b", "c"))
+	g.Expect(d.ConfiguredClientIDs(1)).To(HaveExactElements("b"))
+	d.DeleteClient("b")
+	g.Expect(ids()).To(HaveExactElements("a", "c"))
+}

@@ -37,6 +37,29 @@ func TestOnlyLoopbackAndNamedHostsAreCalled(t *testing.T) {
 	}
 }
 
+func TestALoopOfRequestsEnds(t *testing.T) {
+	var client *outbound.Client
+	var refusal error
+	n := &network{}
+	n.handler = func(_ http.ResponseWriter, r *http.Request) {
+		if n.calls > 1000 {
+			return
+		}
+		if _, err := client.Get(t.Context(), r.URL.String()); err != nil {
+			refusal = err
+		}
+	}
+	client = outbound.New([]string{"app.invalid"}, n)
+	g := NewWithT(t)
+
+	for range 2 { // the second round shows that the first gave back what it took
+		n.calls = 0
+		g.Expect(client.Get(t.Context(), "http://app.invalid/")).Error().NotTo(HaveOccurred())
+		g.Expect(n.calls).To(Equal(256))
+	}
+	g.Expect(refusal).To(MatchError(ContainSubstring("waiting for 256 answers")))
+}
+
 func TestRedirectsAndLargeAnswersAreRefused(t *testing.T) {
 	g := NewWithT(t)
 	for cause, handler := range map[string]http.HandlerFunc{

@@ -17,6 +17,8 @@ import (
 	"github.com/opvet/opvet/mockop/internal/oauth"
 )
 
+const assertionType = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer"
+
 // demoKey derives the private half of the built-in key as the manual says.
 func demoKey(t testing.TB) *jose.Key {
 	set, scalar := dialect.DemoKeySet(), sha256.Sum256([]byte("keyed-secret"))
@@ -95,7 +97,7 @@ func TestClientAssertions(t *testing.T) {
 	send := func(assertion string) string {
 		return r.post(r.paths.Token, with{
 			"grant_type": oauth.GrantClientCredentials, "client_assertion": assertion,
-			"client_assertion_type": "urn:ietf:params:oauth:client-assertion-type:jwt-bearer",
+			"client_assertion_type": assertionType,
 		}).outcome()
 	}
 	sound := sign(t, "ES256", key, nil, r.assertion("keyed", "keyed", nil))

@@ -34,19 +34,16 @@ func TestRegistrationLifeCycle(t *testing.T) {
 	tokens := r.login(credentials(client))
 	r.Expect(tokens).To(HaveKeyWithValue("expires_in", 60.0))
 
-	manage := func(method, body, token string) reply {
-		return r.send(method, client.Text("registration_client_uri"), body, "Authorization", "Bearer "+token, "Content-Type", "application/json")
-	}
 	token := client.Text("registration_access_token")
-	r.Expect(manage(http.MethodGet, "", "wrong").status).To(Equal(http.StatusUnauthorized))
-	r.Expect(manage(http.MethodGet, "", token).json).To(Equal(client))
-	r.Expect(manage(http.MethodPut, metadata(oauth.Object{"client_id": "web"}), token).outcome()).To(Equal("invalid_client_metadata"))
-	r.Expect(manage(http.MethodPut, metadata(oauth.Object{"client_id": client["client_id"], "client_secret": "chosen"}), token).outcome()).
+	r.Expect(r.send(http.MethodGet, client.Text("registration_client_uri"), "", "Authorization", "Bearer wrong").status).To(Equal(http.StatusUnauthorized))
+	r.Expect(r.manage(client, http.MethodGet, "").json).To(Equal(client))
+	r.Expect(r.manage(client, http.MethodPut, metadata(oauth.Object{"client_id": "web"})).outcome()).To(Equal("invalid_client_metadata"))
+	r.Expect(r.manage(client, http.MethodPut, metadata(oauth.Object{"client_id": client["client_id"], "client_secret": "chosen"})).outcome()).
 		To(Equal("invalid_client_metadata"))
-	r.Expect(manage(http.MethodPut, metadata(oauth.Object{"client_id": client["client_id"]}), token).json).
+	r.Expect(r.manage(client, http.MethodPut, metadata(oauth.Object{"client_id": client["client_id"]})).json).
 		To(And(HaveKeyWithValue("client_secret", client["client_secret"]), Not(HaveKey("client_name"))))
-	r.Expect(manage(http.MethodDelete, "", token).status).To(Equal(http.StatusNoContent))
-	r.Expect(manage(http.MethodGet, "", token).status).To(Equal(http.StatusUnauthorized))
+	r.Expect(r.manage(client, http.MethodDelete, "").status).To(Equal(http.StatusNoContent))
+	r.Expect(r.manage(client, http.MethodGet, "").status).To(Equal(http.StatusUnauthorized))
 	r.Expect(r.userInfo(tokens).status).To(Equal(http.StatusUnauthorized))
 	r.Expect(r.send(http.MethodDelete, r.paths.Registration+"/web", "", "Authorization", "Bearer "+token).status).To(Equal(http.StatusUnauthorized))
 }

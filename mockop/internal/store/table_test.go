@@ -1,0 +1,56 @@
+package store
+
+import (
+	"strconv"
+	"testing"
+	"time"
+
+	. "github.com/onsi/gomega"
+
+	"github.com/opvet/opvet/mockop/internal/clock"
+)
+
+func has[V any](table *Table[V], key string) bool {
+	_, ok := table.Get(key)
+	return ok
+}
+
+func TestAFullTableDropsWhatExpiresFirst(t *testing.T) {
+	g, now := NewWithT(t), new(clock.Clock)
+	table, start := New(now).Interactions, now.Now().Add(time.Hour)
+	for i := range 2 * maxPending {
+		table.Put(strconv.Itoa(i), Interaction{}, start.Add(time.Duration(i)*time.Second))
+		g.Expect(table.Len()).To(BeNumerically("<=", maxPending))
+	}
+	g.Expect(has(table, strconv.Itoa(maxPending-1))).To(BeFalse())
+	g.Expect(has(table, strconv.Itoa(2*maxPending-maxPending*9/10))).To(BeTrue())
+}
+
+func TestRenewingOutlastsASweepAndAddsNothing(t *testing.T) {
+	g, now := NewWithT(t), new(clock.Clock)
+	table := newTable[int](now, maxPending)
+	for i := range sweepFloor {
+		table.Put(strconv.Itoa(i), i, now.Now().Add(time.Minute))
+	}
+	increase := func(n *int) { *n++ }
+	after, _ := table.Renew("7", now.Now().Add(2*time.Hour), increase)
+	_, found := table.Renew("absent", now.Now().Add(2*time.Hour), increase)
+
+	now.Advance(time.Hour)
+	table.Put("new", 0, now.Now())
+
+	g.Expect(after).To(Equal(8))
+	g.Expect(found).To(BeFalse())
+	g.Expect(has(table, "7")).To(BeTrue())
+	g.Expect(table.Len()).To(Equal(2))
+}
+
+func TestASwitchEndsOnlyThoseWhoHeldIt(t *testing.T) {
+	var switches Switches
+	first, second, other := switches.Of("a"), switches.Of("a"), switches.Of("b")
+	switches.TurnOff("a")
+	switches.TurnOff("nobody")
+
+	NewWithT(t).Expect([]bool{first.IsOff(), second.IsOff(), other.IsOff(), switches.Of("a").IsOff()}).
+		To(HaveExactElements(true, true, false, false))
+}
