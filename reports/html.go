@@ -8,8 +8,12 @@ import (
 	"encoding/base64"
 	"html/template"
 	"io"
+	"runtime"
 	"strings"
+	"sync"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/opvet/opvet/reports/internal/plain"
 )
@@ -20,13 +24,28 @@ var assets embed.FS
 // page renders one self-contained HTML file.
 type page struct {
 	templates *template.Template
-	packer    *gzip.Writer
 }
 
-func writePage(w io.Writer, name string, view any) error {
-	p := &page{packer: gzip.NewWriter(nil)}
+// packers are kept because each has tables of most of a megabyte.
+var packers = sync.Pool{New: func() any { return gzip.NewWriter(nil) }}
+
+// writePage has the details of the given checks packed first, on all cores,
+// since that is nearly all of the work.
+func writePage(w io.Writer, name string, view any, packed ...*checkView) error {
+	p := new(page)
 	var err error
 	if p.templates, err = template.New("").Funcs(p.functions()).ParseFS(assets, "assets/*.html"); err != nil {
+		return err
+	}
+	var packing errgroup.Group
+	packing.SetLimit(runtime.GOMAXPROCS(0))
+	for _, check := range packed {
+		packing.Go(func() (err error) {
+			check.Packed, err = p.pack("details", check)
+			return err
+		})
+	}
+	if err := packing.Wait(); err != nil {
 		return err
 	}
 	text, err := p.render(name, view)
@@ -73,11 +92,13 @@ func (p *page) pack(name string, view any) (string, error) {
 		return "", err
 	}
 	var packed bytes.Buffer
-	p.packer.Reset(&packed)
-	if _, err := io.WriteString(p.packer, text); err != nil {
+	packer := packers.Get().(*gzip.Writer)
+	defer packers.Put(packer)
+	packer.Reset(&packed)
+	if _, err := io.WriteString(packer, text); err != nil {
 		return "", err
 	}
-	err = p.packer.Close()
+	err = packer.Close()
 	return base64.RawURLEncoding.EncodeToString(packed.Bytes()), err
 }
 

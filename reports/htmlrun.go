@@ -27,6 +27,7 @@ type checkView struct {
 	Finding  bool
 	Rerun    string
 	Evidence *evidenceView
+	Packed   string // the details, unless it is a finding
 }
 
 // gap is a set of checks that were skipped for the same reason.
@@ -48,16 +49,19 @@ func (r *Run) writeHTML(w io.Writer) error {
 	results := slices.Clone(r.Results)
 	sortBySeriousness(results)
 	checks := make([]*checkView, len(results))
+	var packed []*checkView
 	for i, result := range results {
 		finding := result.Outcome.isFinding()
-		checks[i] = &checkView{result, finding, r.rerun(result.ID), budget.view(result.Evidence, finding)}
+		checks[i] = &checkView{Result: result, Finding: finding, Rerun: r.rerun(result.ID), Evidence: budget.view(result.Evidence, finding)}
 		if finding {
 			view.Findings = append(view.Findings, checks[i])
+		} else {
+			packed = append(packed, checks[i])
 		}
 	}
 	view.Standards = byStandard(checks)
 	view.Untested = gaps(checks)
-	return writePage(w, "report.html", view)
+	return writePage(w, "report.html", view, packed...)
 }
 
 func (t tally) counts() []count {

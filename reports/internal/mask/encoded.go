@@ -45,9 +45,10 @@ func (m *Masker) base64Runs(text string, from int) []span {
 func (m *Masker) holdsSecret(run string) bool {
 	const chance = 6 // a shorter secret turns up in random bytes
 	found := false
+	run = standardAlphabet.Replace(run)
 	// A path or a prefix may stand before the base64, so each alignment is tried.
 	for skip := range 4 {
-		decoded := decodeBase64(run[skip:])
+		decoded := decodeStandard(run[skip:])
 		m.known.find(decoded, func(start, end int, _ *secret) {
 			found = found || end-start >= chance || end == len(decoded) && strings.HasSuffix(decoded[:start], ":")
 		})
@@ -57,7 +58,12 @@ func (m *Masker) holdsSecret(run string) bool {
 
 // decodeBase64 reads either alphabet, padded or not, as far as it is valid.
 func decodeBase64(text string) string {
-	text = strings.ReplaceAll(strings.ReplaceAll(strings.TrimRight(text, "="), "-", "+"), "_", "/")
+	return decodeStandard(standardAlphabet.Replace(strings.TrimRight(text, "=")))
+}
+
+var standardAlphabet = strings.NewReplacer("-", "+", "_", "/")
+
+func decodeStandard(text string) string {
 	decoded, _ := base64.RawStdEncoding.DecodeString(text)
 	return string(decoded)
 }

@@ -23,10 +23,20 @@ type secret struct {
 type index struct {
 	forms   map[string]*secret
 	lengths map[string][]int // of the forms, by their first bytes
+	starts  *prefixFilter
+}
+
+// prefixFilter has a bit for each prefix, by the low seven bits of its bytes. It
+// spares the map a look-up at nearly every byte of a report.
+type prefixFilter [1 << (7*prefixLength - 3)]byte
+
+func (f *prefixFilter) slot(text string) (cell *byte, bit byte) {
+	at := int(text[0]&0x7f)<<14 | int(text[1]&0x7f)<<7 | int(text[2]&0x7f)
+	return &f[at>>3], 1 << (at & 7)
 }
 
 func newIndex() index {
-	return index{forms: map[string]*secret{}, lengths: map[string][]int{}}
+	return index{forms: map[string]*secret{}, lengths: map[string][]int{}, starts: new(prefixFilter)}
 }
 
 func (x index) add(value string) {
@@ -41,6 +51,8 @@ func (x index) add(value string) {
 			continue
 		}
 		prefix := l.text[:prefixLength]
+		cell, bit := x.starts.slot(prefix)
+		*cell |= bit
 		if !slices.Contains(x.lengths[prefix], len(l.text)) {
 			x.lengths[prefix] = append(x.lengths[prefix], len(l.text))
 		}
@@ -52,6 +64,9 @@ func (x index) find(text string, found func(start, end int, s *secret)) {
 		found(0, len(text), s)
 	}
 	for start := 0; start+prefixLength <= len(text); start++ {
+		if cell, bit := x.starts.slot(text[start:]); *cell&bit == 0 {
+			continue
+		}
 		for _, length := range x.lengths[text[start:start+prefixLength]] {
 			if end := start + length; end <= len(text) && x.forms[text[start:end]] != nil {
 				found(start, end, x.forms[text[start:end]])

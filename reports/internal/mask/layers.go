@@ -44,9 +44,11 @@ func (l layer) decode() (layer, bool) {
 	text := make([]byte, 0, len(l.text))
 	offsets := make([]int, 0, len(l.text)+1)
 	for i := 0; i < len(l.text); {
-		decoded, width := unescape(l.text[i:])
-		if width == 0 {
-			decoded, width = l.text[i:i+1], 1
+		decoded, width := l.text[i:i+1], 1
+		if startsEscape(l.text[i]) {
+			if unescaped, length := unescape(l.text[i:]); length > 0 {
+				decoded, width = unescaped, length
+			}
 		}
 		text = append(text, decoded...)
 		for range len(decoded) {
@@ -59,12 +61,18 @@ func (l layer) decode() (layer, bool) {
 
 func (l layer) hasEscape() bool {
 	for i := range len(l.text) {
+		if !startsEscape(l.text[i]) {
+			continue
+		}
 		if _, width := unescape(l.text[i:]); width > 0 {
 			return true
 		}
 	}
 	return false
 }
+
+// startsEscape is small enough to be inlined, which unescape is not.
+func startsEscape(b byte) bool { return b == '+' || b == '%' || b == '&' || b == '\\' }
 
 // unescape decodes the URL, HTML, JSON or JavaScript escape with which text
 // starts. The width is 0 if there is none.
