@@ -3,10 +3,12 @@ package target
 import "github.com/opvet/opvet/rpclient"
 
 func authgear() Profile {
+	const maxAge = "Authgear documents max_age as unsupported."
 	return Profile{
 		Name: "authgear",
 		Deviations: map[string]string{
-			"max-age.enforced":           "Authgear documents max_age as unsupported.",
+			"max-age.enforced":           maxAge,
+			"max-age.auth-time-present":  maxAge,
 			"token.scope-when-different": "Authgear documents that a token response never has scope.",
 		},
 		// No standard names these endpoints. As metadata, a target file can move them.

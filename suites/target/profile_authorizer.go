@@ -7,6 +7,7 @@ func authorizer() Profile {
 	return Profile{
 		Name: "authorizer",
 		Deviations: map[string]string{
+			"discovery.lists-standard-scopes": "Authorizer documents the scopes phone and address, and a scopes_supported without them.",
 			"journey.sign-out-returns-to-app": plainLogout,
 			"logout.asks-for-foreign-hint":    plainLogout,
 			"logout.asks-without-hint":        plainLogout,

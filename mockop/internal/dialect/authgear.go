@@ -25,6 +25,8 @@ func authgear(s *Settings) {
 		AnonymousName: "https://authgear.com/user/is_anonymous",
 		VerifiedName:  "https://authgear.com/user/is_verified",
 		MetadataName:  "https://authgear.com/user/metadata",
+		// The documented ID token has no auth_time, and max_age does not bring it.
+		AuthTimeOnRequest: true,
 	}
 	s.Authorize.ResponseTypes = []string{"code", "none"}
 	s.Authorize.Displays = []string{"page"}

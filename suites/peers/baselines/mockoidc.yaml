@@ -18,6 +18,10 @@ known:
 
 
   # Journeys and organizations
+  - id: journey.pkce-no-downgrade
+    reason: A verifier is accepted for a code that had no challenge.
+  - id: journey.refresh-cannot-widen
+    reason: A refresh that asks for more succeeds and names no scope, which claims that all was granted.
 
 
 

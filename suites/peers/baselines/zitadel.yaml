@@ -18,6 +18,10 @@ known:
 
 
   # Journeys and organizations
+  - id: journey.device-approved
+    reason: After approval the token endpoint answers 500, "user not found".
+  - id: journey.refresh-narrowing-keeps-grant
+    reason: A narrowed refresh narrows the new refresh token too.
 
 
 
