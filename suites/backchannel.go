@@ -143,16 +143,12 @@ func backChannelChecks() []Check {
 var (
 	// backChannelDelivers spares a provider that sends nothing a row of errors.
 	// That defect is not lost: backchannel.notifies-client fails on it.
-	backChannelDelivers = AllOf(BackChannelLogout, Need{Test: func(op *Session) *Lack {
-		return Remember(op, "back-channel delivery", func() *Lack {
+	backChannelDelivers = AllOf(BackChannelLogout,
+		Witnessed("No back-channel logout request comes; see backchannel.notifies-client.", func(op *Session) bool {
 			app := op.NotifiedApp()
 			app.LogOut(app.SignInAfresh().ID)
-			if len(app.Notifications(1)) == 0 {
-				return NotOffered("No back-channel logout request comes; see backchannel.notifies-client.")
-			}
-			return nil
-		})
-	}})
+			return len(app.Notifications(1)) > 0
+		}))
 
 	backChannelOffline = []Edit{AlsoScope("offline_access"), Set("prompt", "consent")}
 

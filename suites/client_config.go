@@ -59,7 +59,7 @@ func clientConfigChecks() []Check {
 		},
 	}, {
 		ID: "client-config.invalid-token-401", Title: "An invalid registration access token gets 401 and a Bearer challenge",
-		Rule: Must(Registration, "4.4"), Needs: Needs(clientConfigOffered),
+		Rule: Must(Registration, "4.4"), Needs: Needs(clientConfigOffered, clientConfigGuarded),
 		Sends:    "A read of a registration with a made-up token.",
 		Requires: "The refusal has status 401, never 404, and a WWW-Authenticate header for Bearer.",
 		Why:      "On 401 a client knows that it must register again, and a guesser learns nothing about which clients exist.",
@@ -70,9 +70,6 @@ func clientConfigChecks() []Check {
 
 			reply := op.Send(client.request(http.MethodGet, nil), Bearer(Random()))
 
-			if reply.OK() {
-				op.Abort("the provider accepts a made-up token, so there is no refusal to judge")
-			}
 			Expect(reply).To(HaveStatus(http.StatusUnauthorized), HaveHeader("WWW-Authenticate", Matching("a Bearer challenge", clientConfigChallenge)))
 		},
 	}, {
@@ -144,7 +141,7 @@ func clientConfigChecks() []Check {
 		},
 	}, {
 		ID: "client-config.update-validates", Title: "An update is validated as a registration is",
-		Rule: Must(RFC7592, "2.2"), Needs: Needs(clientConfigUpdates),
+		Rule: Must(RFC7592, "2.2"), Needs: Needs(clientConfigUpdates, registrationRefusesFragments),
 		Sends:    "An update to a redirect URI with a fragment.",
 		Requires: "If a registration with that URI is refused, the update does not store it either.",
 		Why:      "Otherwise every rule can be avoided in two steps.",
@@ -153,9 +150,6 @@ func clientConfigChecks() []Check {
 			client := registrationAccepted(op, nil)
 			address := client.metadata.Strings("redirect_uris")[0] + "#part"
 			changes := Object{"redirect_uris": []string{address}}
-			if registrationSend(op, changes).OK() {
-				op.Abort("even a registration takes a redirect URI with a fragment")
-			}
 
 			Expect(client.send(http.MethodPut, changes)).To(registrationNotKeep("redirect_uris", address))
 		},
@@ -221,4 +215,14 @@ func clientConfigChecks() []Check {
 	}}
 }
 
-var clientConfigChallenge = regexp.MustCompile(`(?i)(^|,)\s*Bearer\b`)
+var (
+	clientConfigChallenge = regexp.MustCompile(`(?i)(^|,)\s*Bearer\b`)
+
+	clientConfigGuarded = Witnessed("A made-up token is not refused; see client-config.needs-own-token.", func(op *Session) bool {
+		return !op.Send(registrationAccepted(op, nil).request(http.MethodGet, nil), Bearer(Random())).OK()
+	})
+
+	registrationRefusesFragments = Witnessed("A registration may have a fragment; see registration.redirect-uri-syntax.", func(op *Session) bool {
+		return !registrationSend(op, Object{"redirect_uris": []string{registrationTwoURIs(op)[0] + "#part"}}).OK()
+	})
+)

@@ -72,14 +72,10 @@ func (c *managedClient) app(redirectURI string) *App {
 }
 
 var (
-	clientConfigOffered = AllOf(DynamicRegistration, Need{Test: func(op *Session) *Lack {
-		return Remember(op, "client configuration", func() *Lack {
-			if client := registrationAccepted(op, nil); !anAbsoluteWebAddress.Holds(client.address()) || client.token() == "" {
-				return NotOffered("The provider gives a client no way to manage its registration.")
-			}
-			return nil
-		})
-	}})
+	clientConfigOffered = AllOf(DynamicRegistration, Witnessed("The provider gives a client no way to manage its registration.", func(op *Session) bool {
+		client := registrationAccepted(op, nil)
+		return anAbsoluteWebAddress.Holds(client.address()) && client.token() != ""
+	}))
 
 	clientConfigUpdates   = clientConfigMethod(http.MethodPut, "update")
 	clientConfigDeletions = clientConfigMethod(http.MethodDelete, "delete")
@@ -88,12 +84,7 @@ var (
 // clientConfigMethod needs a method beyond GET, the only one that OpenID Connect defines.
 func clientConfigMethod(method, verb string) Need {
 	notOffered := []int{http.StatusForbidden, http.StatusNotFound, http.StatusMethodNotAllowed, http.StatusNotImplemented}
-	return AllOf(clientConfigOffered, Need{Test: func(op *Session) *Lack {
-		return Remember(op, "client configuration by "+method, func() *Lack {
-			if slices.Contains(notOffered, registrationAccepted(op, nil).send(method, nil).Status) {
-				return NotOffered("The provider does not let a client %s its registration.", verb)
-			}
-			return nil
-		})
-	}})
+	return AllOf(clientConfigOffered, Witnessed("The provider does not let a client "+verb+" its registration.", func(op *Session) bool {
+		return !slices.Contains(notOffered, registrationAccepted(op, nil).send(method, nil).Status)
+	}))
 }

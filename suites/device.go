@@ -2,8 +2,6 @@ package suites
 
 import (
 	"encoding/json"
-	"fmt"
-	"math"
 	"net/http"
 	"net/url"
 	"slices"
@@ -71,7 +69,7 @@ func deviceChecks() []Check {
 		Why:      "Whoever guesses a device code receives the tokens once the user approves.",
 		Mend:     "Use at least 128 bits from a secure random generator.",
 		Run: func(op *Session) {
-			deviceExpectRoom(op, "device_code", 112)
+			deviceExpectRoom(op, "device_code", entropyRequired)
 		},
 	}, {
 		ID: "device.user-code-entropy", Title: "A user code is not trivial to guess",
@@ -178,7 +176,7 @@ func deviceChecks() []Check {
 			if deviceIssueCodes.Matches(reply) {
 				device := app.DeviceIn(reply)
 				device.Approve()
-				reply = device.Poll()
+				reply = device.PollAs(app)
 			}
 
 			Expect(reply).To(BeRefusal())
@@ -215,37 +213,11 @@ func deviceHoldsCode(text string, device *Device) bool {
 
 // deviceExpectRoom judges an upper bound on a code's entropy, so that a sound
 // code never falls short by chance.
-func deviceExpectRoom(op *Session, member string, leastBits float64) {
-	const samples = 8
-	var codes []string
-	for range samples {
-		codes = append(codes, op.AppFor(DeviceClient).StartDevice().Reply.JSON.String(member))
+func deviceExpectRoom(op *Session, member string, leastBits int) {
+	// With fewer, a digit of a short code would now and then look fixed.
+	codes := make([]string, 8)
+	for i := range codes {
+		codes[i] = op.AppFor(DeviceClient).StartDevice().Reply.JSON.String(member)
 	}
-	bits := deviceRoom(codes)
-	op.That("the room in "+member, Words(fmt.Sprintf("%.0f bits at most", bits)),
-		Where(fmt.Sprintf("%.0f bits or more", leastBits), func(Words) bool { return bits >= leastBits }))
-}
-
-// deviceRoom counts the positions that vary, each at the size of the smallest
-// usual alphabet that holds them all.
-func deviceRoom(codes []string) float64 {
-	longest := slices.MaxFunc(codes, func(a, b string) int { return len(a) - len(b) })
-	var positions int
-	var seen []byte
-	for at := range len(longest) {
-		if slices.ContainsFunc(codes, func(code string) bool { return at >= len(code) || code[at] != longest[at] }) {
-			positions++
-			for _, code := range codes {
-				seen = append(seen, code[min(at, len(code)):min(at+1, len(code))]...)
-			}
-		}
-	}
-	const digits, letters = "0123456789", "abcdefghijklmnopqrstuvwxyz"
-	for _, alphabet := range []string{digits, digits + "abcdef", digits + "ABCDEF", digits + letters, digits + strings.ToUpper(letters)} {
-		if strings.Trim(string(seen), alphabet) == "" {
-			return float64(positions) * math.Log2(float64(len(alphabet)))
-		}
-	}
-	const printableCharacters = 95
-	return float64(positions) * math.Log2(printableCharacters)
+	op.That("the bits that "+member+" has room for", entropyCeiling(codes), entropyAtLeast(leastBits))
 }

@@ -26,15 +26,10 @@ var (
 
 	// deviceApprovals spares a provider whose approvals never lead to tokens a row
 	// of errors. That defect is not lost: device.approval-gives-tokens fails on it.
-	deviceApprovals = Need{Test: func(op *Session) *Lack {
-		return Remember(op, "device approvals", func() *Lack {
-			device := op.AppFor(DeviceClient).StartDevice()
-			if !deviceNotCrash.Matches(device.Approve()) || !device.Outcome().Grants() {
-				return NotOffered("No approval leads to tokens; see device.approval-gives-tokens.")
-			}
-			return nil
-		})
-	}}
+	deviceApprovals = Witnessed("No approval leads to tokens; see device.approval-gives-tokens.", func(op *Session) bool {
+		device := op.AppFor(DeviceClient).StartDevice()
+		return deviceNotCrash.Matches(device.Approve()) && device.Outcome().Grants()
+	})
 
 	// deviceDenials needs a way to say no, which RFC 8628 3.3 only suggests.
 	deviceDenials = AllOf(deviceApprovals, Need{Test: func(op *Session) *Lack {

@@ -61,8 +61,8 @@ func devicePollingChecks() []Check {
 
 			approved.Approve()
 
-			op.Case("an earlier device", func() { Expect(earlier.Poll()).To(deviceGrantNothing) })
-			op.Case("a later device", func() { Expect(later.Poll()).To(deviceGrantNothing) })
+			op.Case("an earlier device", func() { Expect(earlier.PollAs(app)).To(deviceGrantNothing) })
+			op.Case("a later device", func() { Expect(later.PollAs(app)).To(deviceGrantNothing) })
 			approved.Outcome().Tokens() // the control
 		},
 	}, {
@@ -121,7 +121,7 @@ func devicePollingChecks() []Check {
 
 			op.Visit(rpclient.Visit{URL: device.CompleteURI})
 
-			Expect(device.Poll()).To(deviceGrantNothing)
+			Expect(device.PollAs(app)).To(deviceGrantNothing)
 		},
 	}, {
 		ID: "device.denial-gives-access-denied", Title: "A device is told when the user has refused",
@@ -157,10 +157,10 @@ func devicePollingChecks() []Check {
 			op.Case("approved in time", func() { Expect(approved.Poll()).To(ended) })
 		},
 	}, {
-		ID: "device.expiry-is-named", Title: "A device code that has just expired gets expired_token",
+		ID: "device.expiry-is-named", Title: "A device code that has just expired is not treated as unknown",
 		Rule: Should(RFC8628, "3.5"), Needs: Needs(DeviceFlow, deviceCanOutwait), Waits: time.Second,
 		Sends:    "A poll a few seconds after expires_in has passed.",
-		Requires: "The code is not treated as unknown.",
+		Requires: "The answer is not invalid_grant.",
 		Why:      "On expired_token a device offers a new code; on invalid_grant it can only report a failure.",
 		Mend:     "Keep the record for a while after it expires.",
 		Run: func(op *Session) {
@@ -201,7 +201,7 @@ func devicePollingChecks() []Check {
 			device := app.StartDevice()
 			device.Approve()
 
-			Expect(other.PollDevice(device.Code)).To(BeRefusal())
+			Expect(device.PollAs(other)).To(BeRefusal())
 		},
 	}, {
 		ID: "device.poll-needs-client-authentication", Title: "A confidential client must authenticate when it polls",
@@ -217,7 +217,7 @@ func devicePollingChecks() []Check {
 				op.Case(caller.label, func() {
 					device := app.StartDevice()
 					device.Approve()
-					Expect(caller.app.PollDevice(device.Code, caller.edits...)).To(BeRefusal())
+					Expect(device.PollAs(caller.app, caller.edits...)).To(BeRefusal())
 				})
 			}
 		},

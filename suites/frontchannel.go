@@ -14,6 +14,10 @@ const frontChannelURI = "frontchannel_logout_uri"
 
 func frontChannelChecks() []Check {
 	offered := AllOf(Flag("frontchannel_logout_supported"), Logout, Client(frontChannelClient))
+	loaded := AllOf(offered, Witnessed("No front-channel frame is loaded; see frontchannel.loads-logout-uri.", func(op *Session) bool {
+		app := op.AppFor(frontChannelClient)
+		return frontChannelLoaded(app, app.LogOut(app.SignInAfresh().ID)) != nil
+	}))
 	withSessions := Flag("frontchannel_logout_session_supported")
 	return []Check{logoutSessionSupportDeclared("frontchannel", "front-channel", Should(FrontChannel, "3")), {
 		ID: "frontchannel.loads-logout-uri", Title: "A logout loads the app's front-channel address in a frame",
@@ -42,7 +46,7 @@ func frontChannelChecks() []Check {
 		},
 	}, {
 		ID: "frontchannel.keeps-registered-query", Title: "A front-channel frame keeps the query of the registered address",
-		Rule: Must(FrontChannel, "2"), Needs: Needs(offered, frontChannelQuery),
+		Rule: Must(FrontChannel, "2"), Needs: Needs(loaded, frontChannelQuery),
 		Sends:    "A logout by a client whose frontchannel_logout_uri has a query.",
 		Requires: "The frame's address has that query.",
 		Why:      "Apps use it to tell tenants or providers apart.",
@@ -54,7 +58,7 @@ func frontChannelChecks() []Check {
 		},
 	}, {
 		ID: "frontchannel.names-issuer-and-session", Title: "A front-channel frame has both iss and sid, or neither",
-		Rule: Must(FrontChannel, "2"), Needs: Needs(offered),
+		Rule: Must(FrontChannel, "2"), Needs: Needs(loaded),
 		Sends:    "A sign-in and a logout.",
 		Requires: "iss is the issuer and sid the ID token's. Both may be absent, unless the client requires them and the provider offers them.",
 		Why:      "The frame often gets no cookies, so these two are all that the app can find the session by.",

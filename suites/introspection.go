@@ -182,8 +182,9 @@ var (
 	introspectionOpen = AllOf(Introspection, Client(ConfidentialClient), Need{Test: func(op *Session) *Lack {
 		return Remember(op, "introspection open", func() *Lack {
 			app := op.AppFor(ConfidentialClient)
-			reply := app.Introspect(Random())
-			if reply.Status == http.StatusUnauthorized || reply.Status == http.StatusForbidden {
+			// The token is a live one, since an unknown one may wrongly get 401 too.
+			reply := app.Introspect(app.SignIn().Access)
+			if reply.Status == http.StatusUnauthorized || reply.Status == http.StatusForbidden || reply.JSON.String("error") == "unauthorized_client" {
 				return NotConfigured("The provider does not let client "+Show(app.ID)+" introspect.", "Allow it at the provider.")
 			}
 			return nil
@@ -201,13 +202,8 @@ var (
 )
 
 func introspectionOf(kind string, issue func(*App) string) Need {
-	return Need{Test: func(op *Session) *Lack {
-		return Remember(op, "introspection of "+kind, func() *Lack {
-			app := op.AppFor(ConfidentialClient)
-			if !app.Introspect(issue(app), revocationHint(kind)).JSON.Bool("active") {
-				return NotOffered("The provider tells a client nothing about its own %s.", strings.ReplaceAll(kind, "_", " "))
-			}
-			return nil
-		})
-	}}
+	return Witnessed("The provider tells a client nothing about its own "+strings.ReplaceAll(kind, "_", " ")+".", func(op *Session) bool {
+		app := op.AppFor(ConfidentialClient)
+		return app.Introspect(issue(app), revocationHint(kind)).JSON.Bool("active")
+	})
 }

@@ -30,7 +30,7 @@ func introspectionCallerChecks() []Check {
 		},
 	}, {
 		ID: "introspection.wrong-credentials-401", Title: "Wrong credentials at the introspection endpoint get status 401",
-		Rule: Must(RFC7662, "2.3"), Needs: Needs(introspectionOpen),
+		Rule: Must(RFC7662, "2.3"), Needs: Needs(introspectionOpen, introspectionReadsSecret),
 		Sends:    "A live token with a wrong client secret.",
 		Requires: "The status is 401, or 400 if the secret was in the body.",
 		Why:      "An API with a stale secret must be able to tell that from its users' tokens being dead.",
@@ -44,10 +44,6 @@ func introspectionCallerChecks() []Check {
 
 			reply := app.WithSecret(Random()).Introspect(app.SignIn().Access)
 
-			// An answer that gives the token away is the finding of needs-authorization.
-			if reply.JSON.Bool("active") {
-				statuses = append(statuses, http.StatusOK)
-			}
 			Expect(reply).To(HaveStatus(statuses...))
 		},
 	}, {
@@ -62,3 +58,8 @@ func introspectionCallerChecks() []Check {
 		},
 	}}
 }
+
+var introspectionReadsSecret = Witnessed("A wrong secret is as good as the right one; see introspection.needs-authorization.", func(op *Session) bool {
+	app := op.AppFor(ConfidentialClient)
+	return !app.WithSecret(Random()).Introspect(app.SignIn().Access).JSON.Bool("active")
+})

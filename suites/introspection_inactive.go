@@ -51,7 +51,7 @@ func introspectionInactiveChecks() []Check {
 	}, {
 		ID: "introspection.revoked-token-inactive", Title: "A revoked token is reported as inactive",
 		Rule:     Must(RFC7662, "4"),
-		Needs:    Needs(Revocation, AnyOf(introspectionOfRefreshTokens, introspectionOfRevocableAccessTokens)),
+		Needs:    Needs(Revocation, AnyOf(introspectionOfRevocableRefreshTokens, introspectionOfRevocableAccessTokens)),
 		Sends:    "Tokens that have been revoked, and that the token endpoint or UserInfo now refuses.",
 		Requires: "Introspection agrees: they are not active.",
 		Why:      "Learning of a revocation is the main reason for an API to introspect.",
@@ -66,11 +66,12 @@ func introspectionInactiveChecks() []Check {
 					Expect(app.Introspect(token)).To(introspectionNotBeActive)
 				})
 			}
-			if !op.Has(introspectionOfRefreshTokens) {
+			if !op.Has(introspectionOfRevocableRefreshTokens) {
 				return
 			}
 			op.Case("refresh token", func() {
 				tokens := app.SignInForRefresh()
+				app.Introspect(tokens.Refresh, revocationHint("refresh_token")) // fills any cache
 				app.Revoke(tokens.Refresh, revocationHint("refresh_token"))
 				refresh, access := app.Introspect(tokens.Refresh, revocationHint("refresh_token")), app.Introspect(tokens.Access)
 				accessEnded := op.Has(UserInfo) && !op.UserInfo(tokens.Access).OK()
@@ -165,7 +166,8 @@ func introspectionInactiveChecks() []Check {
 }
 
 var (
-	introspectionOfRevocableAccessTokens = AllOf(introspectionOfAccessTokens, revocationOfAccessTokens)
+	introspectionOfRevocableRefreshTokens = AllOf(introspectionOfRefreshTokens, revocationOfRefreshTokens)
+	introspectionOfRevocableAccessTokens  = AllOf(introspectionOfAccessTokens, revocationOfAccessTokens)
 
 	introspectionSignedTokens = Need{Test: func(op *Session) *Lack {
 		if _, err := rpclient.ParseJWT(op.AppFor(ConfidentialClient).SignIn().Access); err != nil {

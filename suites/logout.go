@@ -10,7 +10,7 @@ import (
 func logoutChecks() []Check {
 	return []Check{{
 		ID: "logout.ends-session", Title: "A logout ends the user's session",
-		Rule: Must(RPLogout, "2"), Needs: Needs(Logout, SingleSignOn),
+		Rule: Must(RPLogout, "2"), Needs: Needs(logoutShows),
 		Sends:    "A logout with the user's ID token, with and without an address to return to. The user confirms if asked.",
 		Requires: "A silent sign-in, which worked before, gives no code.",
 		Why:      "On a shared computer, the next person would be signed in as this user.",
@@ -24,16 +24,13 @@ func logoutChecks() []Check {
 		},
 	}, {
 		ID: "logout.works-without-hint", Title: "A logout without an ID token ends the session too",
-		Rule: Must(RPLogout, "2"), Needs: Needs(Logout, SingleSignOn),
+		Rule: Must(RPLogout, "2"), Needs: Needs(logoutEndsSessions),
 		Sends:    "Logouts with no parameter, with state alone, and with client_id alone. The user confirms.",
 		Requires: "The user is signed out each time.",
 		Why:      "The hint is only recommended, and an app may no longer have the ID token.",
 		Mend:     "Without a hint, ask the user and then end the browser's session.",
 		Run: func(op *Session) {
 			app := logoutApp(op)
-			if logoutAndProbe(app, logoutStaying).Grants() {
-				op.Abort("even a logout with a hint leaves the user signed in")
-			}
 			bare := Remove("id_token_hint", "post_logout_redirect_uri", "state")
 			op.Case("no parameter", func() { logoutExpectEnd(app, bare) })
 			op.Case("state alone", func() { logoutExpectEnd(app, bare, Set("state", Random())) })
@@ -41,7 +38,7 @@ func logoutChecks() []Check {
 		},
 	}, {
 		ID: "logout.asks-without-hint", Title: "Without a valid ID token, the user is asked before a logout",
-		Rule: Must(RPLogout, "2"), Needs: Needs(Logout, SingleSignOn),
+		Rule: Must(RPLogout, "2"), Needs: Needs(logoutShows),
 		Sends:    "Logouts with no hint, and with a hint that is not a token. The user touches nothing.",
 		Requires: "The user is still signed in.",
 		Why:      "Otherwise any site can sign the user out with a link or an image.",
@@ -55,7 +52,7 @@ func logoutChecks() []Check {
 		},
 	}, {
 		ID: "logout.asks-for-foreign-hint", Title: "With another user's ID token, the user is asked before a logout",
-		Rule: Must(RPLogout, "2"), Needs: Needs(Logout, SingleSignOn, SecondUser),
+		Rule: Must(RPLogout, "2"), Needs: Needs(logoutShows, SecondUser),
 		Sends:    "A logout in one user's browser with another user's ID token. The user touches nothing.",
 		Requires: "The user is still signed in.",
 		Why:      "Anyone with an account has a valid ID token, and could sign others out with it.",
@@ -115,14 +112,19 @@ func logoutChecks() []Check {
 		},
 	}, {
 		ID: "logout.accepts-post", Title: "A logout can be sent by POST",
-		Rule: Must(RPLogout, "2"), Needs: Needs(logoutRedirects),
+		Rule: Must(RPLogout, "2"), Needs: Needs(AnyOf(logoutRedirects, logoutEndsSessions)),
 		Sends:    "A logout as a form.",
-		Requires: "The browser returns to the app, as it does after a GET.",
+		Requires: "The session ends and the browser returns to the app, as after a GET.",
 		Why:      "A form keeps the ID token out of logs and browser history.",
-		Mend:     "Route both methods to the handler, and read the parameters from the body too.",
+		Mend:     "Route both methods to the handler, and read the parameters from the body too. A cross-site POST brings no SameSite=Lax cookie.",
 		Run: func(op *Session) {
-			app := op.AppFor(LogoutClient)
-			Expect(app.LogOut(app.SignInAfresh().ID, ByPOST)).To(logoutReturnTo(app))
+			app := logoutApp(op)
+			if op.Has(logoutRedirects) && !Expect(app.LogOut(app.SignInAfresh().ID, ByPOST)).To(logoutReturnTo(app)) {
+				return
+			}
+			if op.Has(logoutEndsSessions) {
+				logoutExpectEnd(app, ByPOST)
+			}
 		},
 	}, {
 		ID: "logout.accepts-expired-hint", Title: "An expired ID token is accepted as the hint",

@@ -12,15 +12,27 @@ import (
 
 // logoutRedirects needs a provider that returns to apps at all, and is the control
 // for each refusal to. One that never does fails logout.returns-to-app alone.
-var logoutRedirects = AllOf(Logout, Client(LogoutClient), Need{Test: func(op *Session) *Lack {
-	return Remember(op, "logout redirects", func() *Lack {
+var logoutRedirects = AllOf(Logout, Client(LogoutClient),
+	Witnessed("The provider does not return to the app after a logout; see logout.returns-to-app.", func(op *Session) bool {
 		app := op.AppFor(LogoutClient)
-		if !app.LogOut(app.SignInAfresh().ID).Returned() {
-			return NotOffered("The provider does not return to the app after a logout; see logout.returns-to-app.")
-		}
-		return nil
-	})
-}})
+		return app.LogOut(app.SignInAfresh().ID).Returned()
+	}))
+
+// logoutShows needs a browser with a session to be told from one without.
+var logoutShows = AllOf(Logout, SingleSignOn,
+	Witnessed("The provider signs in even a browser that has no session, so a logout cannot be seen.", func(op *Session) bool {
+		app := logoutApp(op)
+		app.SignInAfresh()
+		probe := app.SessionProbe()
+		op.ClearBrowser()
+		return !probe().Grants()
+	}))
+
+// logoutEndsSessions is the control for each variant of a logout.
+var logoutEndsSessions = AllOf(logoutShows, Witnessed("A logout leaves the session alive; see logout.ends-session.", func(op *Session) bool {
+	app := logoutApp(op)
+	return !logoutAndProbe(app, logoutStaying).Grants() && !logoutAndProbe(app).Grants()
+}))
 
 // logoutStaying is a logout that asks for no return.
 var logoutStaying = Remove("post_logout_redirect_uri", "state")

@@ -193,14 +193,9 @@ var (
 
 // registrationKnows needs the provider to store an optional member, which it may ignore or refuse.
 func registrationKnows(member string, value any) Need {
-	return Need{Test: func(op *Session) *Lack {
-		return Remember(op, "registration knows "+member, func() *Lack {
-			if registrationSend(op, Object{member: value}).JSON.String(member) == "" {
-				return NotOffered("The provider does not register %s.", member)
-			}
-			return nil
-		})
-	}}
+	return Witnessed("The provider does not register "+member+".", func(op *Session) bool {
+		return registrationSend(op, Object{member: value}).JSON.String(member) != ""
+	})
 }
 
 // registrationSend registers an ordinary client with changes. A nil value leaves a member out.

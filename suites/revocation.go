@@ -76,7 +76,7 @@ func revocationChecks() []Check {
 		},
 	}, {
 		ID: "revocation.wrong-hint-still-revokes", Title: "A token is revoked even when the hint names the other type",
-		Rule: Must(RFC7009, "2.1"), Needs: Needs(Revocation, Refresh),
+		Rule: Must(RFC7009, "2.1"), Needs: Needs(revocationOfRefreshTokens),
 		Sends:    "A refresh token with the hint access_token and, where those can be revoked, an access token with the hint refresh_token.",
 		Requires: "The token stops working.",
 		Why:      "The client is told that all went well, while the token lives on.",
@@ -84,7 +84,6 @@ func revocationChecks() []Check {
 		Run: func(op *Session) {
 			op.Case("refresh token", func() {
 				app := op.App()
-				revocationControl(op, app)
 				token := app.SignInForRefresh().Refresh
 				app.Revoke(token, revocationHint("access_token"))
 				Expect(app.Refresh(token)).To(BeRefusal())
@@ -95,14 +94,13 @@ func revocationChecks() []Check {
 		},
 	}, {
 		ID: "revocation.unknown-hint-ignored", Title: "An unknown token_type_hint is ignored",
-		Rule: Must(RFC7009, "2.2"), Needs: Needs(Revocation, Refresh),
+		Rule: Must(RFC7009, "2.2"), Needs: Needs(revocationOfRefreshTokens),
 		Sends:    "A refresh token with a hint that no standard defines.",
 		Requires: "The request succeeds and the token stops working.",
 		Why:      "Extensions may define further hints, and a client that sends one must still be able to revoke.",
 		Mend:     "Treat an unknown hint as no hint. The error unsupported_token_type is about the token, not the hint.",
 		Run: func(op *Session) {
 			app := op.App()
-			revocationControl(op, app)
 			token := app.SignInForRefresh().Refresh
 
 			if Expect(app.Revoke(token, revocationHint("future_token"))).To(BeOK()) {
@@ -111,7 +109,7 @@ func revocationChecks() []Check {
 		},
 	}, {
 		ID: "revocation.refresh-ends-access-tokens", Title: "Revoking a refresh token ends the access tokens of its grant",
-		Rule: Should(RFC7009, "2.1"), Needs: Needs(Revocation, Refresh, revocationOfAccessTokens),
+		Rule: Should(RFC7009, "2.1"), Needs: Needs(revocationOfRefreshTokens, revocationOfAccessTokens),
 		Sends:    "A refresh, a revocation of the refresh token, and then both access tokens to UserInfo.",
 		Requires: "UserInfo refuses the access tokens from before and after the refresh.",
 		Why:      "Apps revoke only the refresh token at sign-out, and expect all access to end with it.",
@@ -151,14 +149,18 @@ var (
 
 // revocationOfAccessTokens is the condition on which RFC 7009 2.1 makes its
 // demands about access tokens. A provider that lacks it gets one warning.
-var revocationOfAccessTokens = AllOf(Revocation, UserInfo, Need{Test: func(op *Session) *Lack {
-	return Remember(op, "revocation of access tokens", func() *Lack {
-		if revocationTryAccess(op, revocationHint("access_token")).OK() {
-			return NotOffered("The provider does not revoke access tokens.")
-		}
-		return nil
-	})
-}})
+var revocationOfAccessTokens = AllOf(Revocation, UserInfo, Witnessed("The provider does not revoke access tokens.", func(op *Session) bool {
+	return !revocationTryAccess(op, revocationHint("access_token")).OK()
+}))
+
+// revocationOfRefreshTokens is the control for each variant of a revocation.
+var revocationOfRefreshTokens = AllOf(Revocation, Refresh,
+	Witnessed("No revocation ends a refresh token; see revocation.refresh-token-stops-working.", func(op *Session) bool {
+		app := op.App()
+		token := revocationRefreshed(app, app.SignInForRefresh()).Refresh
+		app.Revoke(token, revocationHint("refresh_token"))
+		return !app.Refresh(token).Grants()
+	}))
 
 func revocationHint(hint string) Edit { return Set("token_type_hint", hint) }
 
@@ -185,14 +187,5 @@ func revocationRefreshed(app *App, tokens *Tokens, edits ...Edit) *Tokens {
 func revocationAccepted(op *Session, app *App) {
 	if reply := app.Revoke(app.SignIn().Access); !okOrUnsupported.Matches(reply) {
 		op.Abort("even a sound revocation gives %s", reply)
-	}
-}
-
-// revocationControl aborts unless an ordinary revocation ends a refresh token that worked.
-func revocationControl(op *Session, app *App) {
-	token := revocationRefreshed(app, app.SignInForRefresh()).Refresh
-	app.Revoke(token, revocationHint("refresh_token"))
-	if app.Refresh(token).Grants() {
-		op.Abort("even an ordinary revocation leaves the refresh token working")
 	}
 }

@@ -14,7 +14,7 @@ const revocationAuthMethods = "revocation_endpoint_auth_methods_supported"
 func revocationClientChecks() []Check {
 	return []Check{{
 		ID: "revocation.other-clients-token-survives", Title: "One client cannot revoke another's token",
-		Rule: Must(RFC7009, "2.1"), Needs: Needs(Revocation, SecondClient, AnyOf(Refresh, UserInfo)),
+		Rule: Must(RFC7009, "2.1"), Needs: Needs(AnyOf(revocationOfRefreshTokens, revocationOfAccessTokens), SecondClient),
 		Sends:    "One client's tokens to the revocation endpoint, with another client's credentials, and in a public client's name.",
 		Requires: "The tokens still work, whatever the answer was.",
 		Why:      "An API or another app that has seen a token could otherwise sign the user out.",
@@ -53,7 +53,7 @@ func revocationClientChecks() []Check {
 		},
 	}, {
 		ID: "revocation.error-format", Title: "A refused revocation is an OAuth error",
-		Rule: Must(RFC7009, "2.2.1"), Needs: Needs(Revocation, Client(ConfidentialClient)),
+		Rule: Must(RFC7009, "2.2.1"), Needs: Needs(Revocation, Client(ConfidentialClient), revocationRefusesWrongSecret),
 		Sends:    "A revocation with a wrong client secret.",
 		Requires: "The refusal is JSON with the error invalid_client, as at the token endpoint.",
 		Why:      "Client libraries read both endpoints' errors with the same code.",
@@ -70,8 +70,7 @@ func revocationClientChecks() []Check {
 
 			reply := impostor.Revoke(app.SignIn().Access)
 
-			// Whether it is refused at all is the concern of needs-client-authentication.
-			Expect(reply).To(Either(BeOAuthError("invalid_client"), asAtTokenEndpoint, BeOK()))
+			Expect(reply).To(Either(BeOAuthError("invalid_client"), asAtTokenEndpoint))
 		},
 	}, {
 		ID: "revocation.public-client", Title: "A public client can revoke its own token",
@@ -81,13 +80,11 @@ func revocationClientChecks() []Check {
 		Why:      "Browser and mobile apps have no secret, and their tokens are the most exposed.",
 		Mend:     "Ask for credentials only from confidential clients.",
 		Run: func(op *Session) {
-			if op.Has(Refresh) {
-				revocationControl(op, op.App())
-			}
 			app := op.AppFor(PublicClient)
 			token := app.SignInForRefresh().Refresh
 
-			if Expect(app.Revoke(token)).To(BeOK()) {
+			// A revocation that works for no client is the finding of refresh-token-stops-working.
+			if Expect(app.Revoke(token)).To(BeOK()) && (!op.Has(Refresh) || op.Has(revocationOfRefreshTokens)) {
 				Expect(app.Refresh(token)).To(BeRefusal())
 			}
 		},
@@ -107,7 +104,7 @@ func revocationClientChecks() []Check {
 // revocationExpectSurvival lets another app try to revoke the main app's tokens.
 func revocationExpectSurvival(op *Session, other *App) {
 	app := op.App()
-	if op.Has(UserInfo) {
+	if op.Has(revocationOfAccessTokens) {
 		op.Case("access token", func() {
 			token := app.SignIn().Access
 			op.UserInfo(token).Object()
@@ -115,7 +112,7 @@ func revocationExpectSurvival(op *Session, other *App) {
 			Expect(op.UserInfo(token)).To(BeOK())
 		})
 	}
-	if op.Has(Refresh) {
+	if op.Has(revocationOfRefreshTokens) {
 		op.Case("refresh token", func() {
 			token := revocationRefreshed(app, app.SignInForRefresh()).Refresh
 			other.Revoke(token)
@@ -123,6 +120,11 @@ func revocationExpectSurvival(op *Session, other *App) {
 		})
 	}
 }
+
+var revocationRefusesWrongSecret = Witnessed("A wrong secret is not refused; see revocation.needs-client-authentication.", func(op *Session) bool {
+	app := op.AppFor(ConfidentialClient)
+	return BeRefusal().Matches(app.WithSecret(Random()).Revoke(app.SignIn().Access))
+})
 
 var revocationOpenToPublicClients = Need{Test: func(op *Session) *Lack {
 	if op.Provider.Metadata.Has(revocationAuthMethods) {

@@ -10,7 +10,8 @@ import (
 
 func sessionChecks() []Check {
 	offered := Endpoint("check_session_iframe")
-	framed := AllOf(offered, RealBrowser, sessionWebApp)
+	framed := AllOf(offered, RealBrowser, sessionWebApp, sessionStateGiven)
+	answering := AllOf(framed, sessionFrameKnowsState)
 	return []Check{{
 		ID: "session.state-in-response", Title: "Every authentication response has a session_state",
 		Rule: Must(SessionManagement, "2"), Needs: Needs(offered, sessionWebApp),
@@ -62,7 +63,7 @@ func sessionChecks() []Check {
 		},
 	}, {
 		ID: "session.frame-reports-logout", Title: "The session frame answers changed after a logout",
-		Rule: Must(SessionManagement, "3.2"), Needs: Needs(framed, Logout),
+		Rule: Must(SessionManagement, "3.2"), Needs: Needs(answering, Logout),
 		Sends:    "The same session_state to check_session_iframe before and after a logout.",
 		Requires: "The frame posts changed the second time.",
 		Why:      "This is how the app learns that the user has signed out elsewhere.",
@@ -78,7 +79,7 @@ func sessionChecks() []Check {
 		},
 	}, {
 		ID: "session.frame-compares-state", Title: "The session frame answers changed to another session's state",
-		Rule: Must(SessionManagement, "3.2"), Needs: Needs(framed),
+		Rule: Must(SessionManagement, "3.2"), Needs: Needs(answering),
 		Sends:    "A session_state from one browser, to check_session_iframe in another browser that has its own session.",
 		Requires: "The frame posts changed.",
 		Why:      "A frame that only looks for some session misses a change of user.",
@@ -93,7 +94,7 @@ func sessionChecks() []Check {
 		},
 	}, {
 		ID: "session.frame-checks-client", Title: "A session state holds for one client only",
-		Rule: Must(SessionManagement, "3.2"), Needs: Needs(framed),
+		Rule: Must(SessionManagement, "3.2"), Needs: Needs(answering),
 		Sends:    "A valid session_state to check_session_iframe, with a made-up client ID.",
 		Requires: "The frame does not post unchanged.",
 		Why:      "A value that all clients share lets them match up their users.",
@@ -107,7 +108,7 @@ func sessionChecks() []Check {
 		},
 	}, {
 		ID: "session.frame-checks-origin", Title: "The session frame tells a foreign origin nothing",
-		Rule: Must(SessionManagement, "3.2"), Needs: Needs(framed),
+		Rule: Must(SessionManagement, "3.2"), Needs: Needs(answering),
 		Sends:    "A valid client ID and session_state to check_session_iframe, from an origin that is not the app's.",
 		Requires: "The frame does not post unchanged.",
 		Why:      "Another site could watch whether the user is signed in.",
@@ -120,7 +121,7 @@ func sessionChecks() []Check {
 		},
 	}, {
 		ID: "session.frame-reports-malformed", Title: "The session frame answers error to a malformed message",
-		Rule: Should(SessionManagement, "3.2"), Needs: Needs(framed),
+		Rule: Should(SessionManagement, "3.2"), Needs: Needs(answering),
 		Sends:    "A message with no space, and so no client ID, to check_session_iframe.",
 		Requires: "The frame posts error.",
 		Why:      "On changed, an app with this mistake would sign in again without end.",
@@ -142,13 +143,21 @@ var sessionWebApp = Need{Test: func(op *Session) *Lack {
 	return nil
 }}
 
-var sessionStateInErrors = Need{Test: func(op *Session) *Lack {
-	op.FreshBrowser()
-	if sessionError(op).Get("session_state") == "" {
-		return NotOffered("The provider's errors have no session_state; see session.state-in-error.")
-	}
-	return nil
-}}
+var (
+	sessionStateGiven = Witnessed("Responses have no session_state; see session.state-in-response.", func(op *Session) bool {
+		return op.App().Code().Get("session_state") != ""
+	})
+
+	sessionStateInErrors = Witnessed("Errors have no session_state; see session.state-in-error.", func(op *Session) bool {
+		op.FreshBrowser()
+		return sessionError(op).Get("session_state") != ""
+	})
+
+	sessionFrameKnowsState = Witnessed("The frame never answers unchanged; see session.frame-reports-unchanged.", func(op *Session) bool {
+		app := op.App()
+		return sessionAnswer(Exactly("unchanged")).Matches(sessionAsk(op, Origin(app.RedirectURI), app.ID+" "+sessionState(op, app)))
+	})
+)
 
 // sessionError is set-up: an error response in a browser with no session.
 func sessionError(op *Session) *Response {

@@ -44,6 +44,22 @@ func (op *Session) NotifiedApp(others ...*NotifiedApp) *NotifiedApp {
 	}
 	client, err := op.Provider.NewClient(op.ctx, op.notifiedClient(ids...))
 	op.Require(err)
+	return op.notifiedApp(client)
+}
+
+// NotifiedAppWith registers a NotifiedApp with further metadata. It returns nil
+// if the provider does not register such a client.
+func (op *Session) NotifiedAppWith(metadata Object) *NotifiedApp {
+	want := op.notifiedClient()
+	want.Dynamic, want.Metadata = true, metadata
+	client, err := op.Provider.NewClient(op.ctx, want)
+	if op.lack(err) != nil {
+		return nil
+	}
+	return op.notifiedApp(client)
+}
+
+func (op *Session) notifiedApp(client rpclient.Client) *NotifiedApp {
 	return &NotifiedApp{App: op.AppOf(client), Route: op.RouteAt(client.Metadata.String("backchannel_logout_uri"))}
 }
 

@@ -98,6 +98,20 @@ func (a *App) PollDevice(code string, edits ...Edit) *Reply {
 	return a.Post("token_endpoint", append([]Edit{Set("grant_type", DeviceGrant), Set("device_code", code)}, edits...)...)
 }
 
+// PollAs presents the code as an app, which may be another, until the provider
+// says more than slow_down: that answer would pass for a refusal.
+func (d *Device) PollAs(app *App, edits ...Edit) *Reply {
+	for range pollsForOutcome {
+		if reply := app.PollDevice(d.Code, edits...); reply.JSON.String("error") != "slow_down" {
+			return reply
+		}
+		d.Interval += DefaultInterval
+		app.op.keepPace(d.Interval)
+	}
+	app.op.Abort("the provider answers every poll with slow_down")
+	return nil
+}
+
 // Outcome polls as a patient device would once the user has answered: a few
 // times, at the provider's pace. It waits only if the provider asks it to.
 func (d *Device) Outcome() *Reply {

@@ -60,6 +60,13 @@ func offered(met func(*Session) bool, format string, args ...any) Need {
 	}}
 }
 
+// Witnessed needs what only trying can show, and tries once. It suits the control
+// of several checks whose failure another check reports, which lack should name:
+// the provider then has one finding, and no row of errors beside it.
+func Witnessed(lack string, holds func(op *Session) bool) Need {
+	return offered(func(op *Session) bool { return Remember(op, lack, func() bool { return holds(op) }) }, "%s", lack)
+}
+
 // Configured needs something in the target file.
 func Configured(given func(*target.Config) bool, reason, unlock string) Need {
 	return Need{Test: func(op *Session) *Lack {

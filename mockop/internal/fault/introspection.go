@@ -24,6 +24,10 @@ func introspectionFaults() []Fault {
 			Errors: Errors{"introspection.token-known": func(e *oauth.Error) { e.Code = "invalid_token" }},
 		},
 		{
+			Name: "introspection-unknown-token-401", Summary: "Introspecting an unknown token gets 401, as if it were the caller's own.",
+			Errors: Errors{"introspection.token-known": func(e *oauth.Error) { e.Code, e.Status = "invalid_token", http.StatusUnauthorized }},
+		},
+		{
 			Name: "introspection-refuses-foreign-jwt", Summary: "Introspecting an unknown JWT gets unsupported_token_type.",
 			Errors: Errors{"introspection.token-known": func(e *oauth.Error) { e.Code = "unsupported_token_type" }},
 			When: func(c *Context) bool {

@@ -47,6 +47,10 @@ func logoutRequestFaults() []Fault {
 			Stricter: refuse("use GET", func(c *Context) bool { return c.HTTP.Method == http.MethodPost }),
 		},
 		{
+			Name: "logout-by-post-keeps-session", Summary: "A logout by POST returns to the app and leaves the session alive.",
+			When: func(c *Context) bool { return c.HTTP.Method == http.MethodPost && hinted(c) }, Skip: Rules("logout.ends-session"),
+		},
+		{
 			Name: "logout-refuses-expired-hint", Summary: "An expired ID token is refused as the hint of a logout.",
 			Stricter: refuse("id_token_hint has expired", func(c *Context) bool {
 				expires, ok := c.Assertion.Claims.Time("exp")

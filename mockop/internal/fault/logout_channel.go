@@ -80,6 +80,12 @@ func logoutTokenFaults() []Fault {
 			}
 		})
 	}
+	signWith := func(c *Context, t *JWT, alg string) {
+		if t.Alg != alg {
+			t.Alg, t.Key = alg, c.Keys.Current(alg)
+			t.Header["alg"], t.Header["kid"] = alg, t.Key.PublicJWK().Text("kid")
+		}
+	}
 	return []Fault{
 		token("logout-token-unsigned", "Logout tokens have the algorithm none.", (*JWT).Unsign),
 		token("logout-token-bad-signature", "Logout tokens have a wrong signature.", (*JWT).BreakSignature),
@@ -90,9 +96,16 @@ func logoutTokenFaults() []Fault {
 				if t.Alg == other {
 					other = "RS256"
 				}
-				t.Alg, t.Key = other, c.Keys.Current(other)
-				t.Header["alg"], t.Header["kid"] = other, t.Key.PublicJWK().Text("kid")
+				signWith(c, t, other)
 			},
+		},
+		{
+			Name: "logout-token-default-alg", Summary: "Logout tokens have the default algorithm, whichever the client chose for its ID tokens.",
+			LogoutToken: func(c *Context, t *JWT) { signWith(c, t, c.Settings.Signing.DefaultAlg) },
+		},
+		{
+			Name: "logout-token-public-sub", Summary: "Logout tokens give a pairwise client the public sub.",
+			LogoutToken: func(c *Context, t *JWT) { t.Claims["sub"] = c.User.Subject },
 		},
 		token("logout-token-foreign-key", "Logout tokens are signed with a key that is not published.", func(t *JWT) {
 			if jose.IsAsymmetric(t.Alg) {
