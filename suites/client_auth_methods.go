@@ -146,6 +146,9 @@ func clientAuthBasic(pair string) Edit {
 
 func clientAuthEscape(text string) string {
 	return clientAuthPunctuation.ReplaceAllStringFunc(text, func(mark string) (escaped string) {
+		if mark == " " {
+			return "+"
+		}
 		for _, octet := range []byte(mark) {
 			escaped += fmt.Sprintf("%%%02X", octet)
 		}

@@ -1,9 +1,11 @@
 package suites
 
 import (
+	"slices"
 	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
 )
 
@@ -24,6 +26,18 @@ var clientCredentialsOffered = AllOf(
 		})
 	}},
 )
+
+var clientCredentialsPublic = target.Want{
+	Name: "a public client with the client_credentials grant", Static: true,
+	Metadata: PublicClient.Metadata.With(MachineClient.Metadata),
+}
+
+var clientCredentialsScoped = Need{Test: func(op *Session) *Lack {
+	if clientCredentialsScope(op) == "" {
+		return NotConfigured("No scope is known that the machine client can get.", "Add a machine client with its scope to the target file.")
+	}
+	return nil
+}}
 
 func clientCredentialsChecks() []Check {
 	needs := Needs(clientCredentialsOffered)
@@ -52,7 +66,7 @@ func clientCredentialsChecks() []Check {
 	}, {
 		ID: "client-credentials.public-client-refused", Title: "A public client cannot use client credentials",
 		Rule: Must(RFC6749, "4.4"), Needs: Needs(clientCredentialsOffered, Client(PublicClient)),
-		Sends:    "A client credentials request with nothing but a public client's ID.",
+		Sends:    "A client credentials request with nothing but a public client's ID, and the same from one that has this grant in the target file.",
 		Requires: "The request is refused.",
 		Why:      "The ID is in every copy of the app, so anyone could get its tokens.",
 		Mend:     "Refuse this grant to clients that have no credentials, whatever their grant types say.",
@@ -60,27 +74,52 @@ func clientCredentialsChecks() []Check {
 			machineGrant(op.AppFor(MachineClient)).request().Tokens()
 
 			Expect(op.AppFor(PublicClient).ClientCredentials()).To(BeRefusal())
+			if op.Has(Client(clientCredentialsPublic)) {
+				op.Case("registered for the grant", func() {
+					Expect(machineGrant(op.AppFor(clientCredentialsPublic)).request()).To(BeRefusal())
+				})
+			}
+		},
+	}, {
+		ID: "client-credentials.registers-confidential", Title: "A client cannot register for client credentials and go without any",
+		Rule: Should(RFC9700, "2.5"), Needs: Needs(clientCredentialsOffered, DynamicRegistration),
+		Sends:    "A registration for this grant with the method none and, if it is accepted as it is, that client's token request.",
+		Requires: "The registration is refused or changed, or no token is issued. Whoever may register could as well get a secret, so this only warns.",
+		Why:      "The client's ID would be all that protects its tokens, and an ID is no secret.",
+		Mend:     "Refuse to register client_credentials with token_endpoint_auth_method none.",
+		Run: func(op *Session) {
+			machineGrant(op.AppFor(MachineClient)).request().Tokens()
+			asked := op.Provider.OrdinaryMetadata().With(clientCredentialsPublic.Metadata).
+				With(Object{"response_types": []string{}, "redirect_uris": nil, "post_logout_redirect_uris": nil})
+
+			answer := op.Send(op.Provider.RegistrationRequest(asked))
+
+			if !answer.OK() {
+				Expect(answer).To(BeRefusal())
+				return
+			}
+			app := op.AppOf(target.RegisteredClient(asked, answer.Object()))
+			Expect(machineGrant(app.WithAuthMethod(rpclient.NoAuth)).request()).To(BeRefusal())
 		},
 	}, {
 		ID: "client-credentials.scope-when-different", Title: "A machine client is told when it does not get the scope it asked for",
-		Rule: Must(RFC6749, "3.3"), Needs: needs,
-		Sends:    "A client credentials request with a scope that does not exist.",
+		Rule: Must(RFC6749, "3.3"), Needs: Needs(clientCredentialsOffered, clientCredentialsScoped),
+		Sends:    "A client credentials request with a scope that the client can get, and one that does not exist.",
 		Requires: "The token endpoint answers invalid_scope, or names the scope that was really granted.",
 		Why:      "A misspelt scope would show only later, as a refusal by some API.",
 		Mend:     "Refuse unknown scopes with invalid_scope, or put the granted scope in the response.",
 		Run: func(op *Session) {
-			app := op.AppFor(MachineClient)
-			machineGrant(app).request().Tokens()
-			requested := strings.TrimSpace(app.Metadata.String("scope") + " " + tokenUnknownScope())
-
-			reply := machineGrant(app).request(Scope(requested))
-
-			if reply.Grants() {
-				tokenExpectTrueScope(op, app, reply.Tokens(), requested)
-				return
-			}
-			Expect(reply).To(BeOAuthError("invalid_scope"))
+			clientCredentialsExpectTold(op, clientCredentialsScope(op)+" "+tokenUnknownScope())
 		},
+	}, {
+		ID: "client-credentials.no-scope-granted", Title: "A machine client is told when it gets nothing that it asked for",
+		Rule: Should(RFC6749, "3.3"), Needs: needs,
+		Sends: "A client credentials request whose only scope does not exist.",
+		Requires: "The token endpoint answers invalid_scope, or names the scope that was really granted. " +
+			"The grammar has no way to name an empty scope, so silence only warns.",
+		Why:  "The client holds a token that is good for nothing, and believes that it has what it asked for.",
+		Mend: "Answer invalid_scope when none of the requested scopes can be granted.",
+		Run:  func(op *Session) { clientCredentialsExpectTold(op, tokenUnknownScope()) },
 	}, {
 		ID: "client-credentials.scope-limited", Title: "A machine client gets no scope beyond its own",
 		Rule: Should(RFC9700, "2.3"),
@@ -108,4 +147,40 @@ func clientCredentialsChecks() []Check {
 			Expect(reply).To(BeRefusal())
 		},
 	}}
+}
+
+func clientCredentialsExpectTold(op *Session, requested string) {
+	grant := machineGrant(op.AppFor(MachineClient))
+	grant.request().Tokens()
+
+	reply := grant.request(Scope(requested))
+
+	if reply.Grants() {
+		tokenExpectTrueScope(op, grant.app, reply.Tokens(), requested)
+		return
+	}
+	Expect(reply).To(BeOAuthError("invalid_scope"))
+}
+
+// clientCredentialsScope is a scope that the machine client can get, or "": its
+// registered one, its default, or the first in discovery that is not about a user.
+func clientCredentialsScope(op *Session) string {
+	return Remember(op, "a scope of the machine client", func() string {
+		grant := machineGrant(op.AppFor(MachineClient))
+		granted := func(requested string, edits ...Edit) string {
+			if reply := grant.request(edits...); IssueTokens().Matches(reply) {
+				return strings.Join(tokenScope(op, grant.app, reply.Tokens(), requested), " ")
+			}
+			return ""
+		}
+		if usual := granted(grant.app.Metadata.String("scope")); usual != "" {
+			return usual
+		}
+		for _, scope := range op.Provider.Metadata.Strings("scopes_supported") {
+			if !slices.Contains([]string{"openid", "offline_access", "profile", "email", "phone", "address"}, scope) {
+				return granted(scope, Scope(scope))
+			}
+		}
+		return ""
+	})
 }

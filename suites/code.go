@@ -24,6 +24,16 @@ var codeTwoURIsClient = target.Want{
 	},
 }
 
+// codeWithoutPKCE needs a sign-in without a challenge to work. A provider's PKCE
+// can refuse a bad exchange by accident, and so hide that a rule for codes is missing.
+func codeWithoutPKCE(want target.Want) Need {
+	return AllOf(Client(want), tokenTrait("The provider requires PKCE of "+want.Name+".", func(op *Session) bool {
+		app := op.AppFor(want)
+		response := app.Authorize(WithoutPKCE)
+		return response.Get("code") != "" && app.Exchange(response).Grants()
+	}))
+}
+
 func codeChecks() []Check {
 	return []Check{{
 		ID: "code.redeemable", Title: "A code buys an access token",
@@ -38,7 +48,7 @@ func codeChecks() []Check {
 	}, {
 		ID: "code.unknown-refused", Title: "A code that was never issued is refused",
 		Rule:     Must(RFC6749, "4.1.3"),
-		Sends:    "A made-up code, a real one with one character changed, and one of characters that no code can have.",
+		Sends:    "A made-up code, with and without a verifier, a real one with one character changed, and one of characters that no code can have.",
 		Requires: "The token endpoint answers invalid_grant. For the impossible code, invalid_request will do too.",
 		Why:      "Anyone could sign in with an invented code, and clients start the sign-in again only on invalid_grant.",
 		Mend:     "Look the whole code up, and answer invalid_grant when it cannot be found or decoded.",
@@ -46,6 +56,11 @@ func codeChecks() []Check {
 			app := op.App()
 			app.SignIn()
 			op.Case("made up", func() { Expect(app.ExchangeUnknownCode()).To(BeOAuthError("invalid_grant")) })
+			if op.Has(codeWithoutPKCE(MainClient)) {
+				op.Case("made up, without PKCE", func() {
+					Expect(app.ExchangeUnknownCode(Remove("code_verifier"))).To(BeOAuthError("invalid_grant"))
+				})
+			}
 			op.Case("altered", func() {
 				code := app.Code()
 				Expect(app.Exchange(code, Set("code", tokenAltered(code.Get("code"))))).To(BeOAuthError("invalid_grant"))
@@ -97,18 +112,41 @@ func codeChecks() []Check {
 		},
 	}, {
 		ID: "code.redirect-uri-required", Title: "An exchange must repeat the redirect URI",
-		Rule: Must(RFC6749, "4.1.3"), Needs: Needs(Client(codeTwoURIsClient)),
-		Sends:    "An exchange without redirect_uri, by a client that has registered several. With just one, OpenID Connect Core 3.1.3.2 allows this.",
+		Rule: Must(RFC6749, "4.1.3"), Needs: Needs(codeWithoutPKCE(codeTwoURIsClient)),
+		Sends:    "An exchange without PKCE or redirect_uri, by a client that has registered several. With just one, OpenID Connect Core 3.1.3.2 allows this.",
 		Requires: "The token endpoint answers invalid_request or invalid_grant.",
 		Why:      "A comparison that can be left out protects nobody.",
 		Mend:     "Demand redirect_uri whenever the authorization request had it.",
+		Run:      codeNeedsRedirectURI(WithoutPKCE),
+	}, {
+		ID: "code.redirect-uri-required-with-pkce", Title: "An exchange with PKCE must repeat the redirect URI too",
+		Rule: Should(RFC6749, "4.1.3"), Needs: Needs(pkceOffered, Client(codeTwoURIsClient)),
+		Sends: "An exchange with a verifier and no redirect_uri, by a client that has registered several.",
+		Requires: "The token endpoint answers invalid_request or invalid_grant. RFC 6749 demands it, " +
+			"but RFC 9700 4.5.2 recommends PKCE in place of this comparison, so leaving it to PKCE only warns.",
+		Why:  "A client that leaves the parameter out works here, and breaks at the next provider.",
+		Mend: "Demand redirect_uri whenever the authorization request had it.",
+		Run:  codeNeedsRedirectURI(),
+	}, {
+		ID: "code.scope-not-widened", Title: "An exchange cannot add a scope",
+		Rule:     Should(RFC9700, "2.3"),
+		Sends:    "An exchange with a scope parameter that names more than the authorization request did.",
+		Requires: "The request is refused, or the token lacks that scope.",
+		Why:      "An app could give itself rights that the user never saw.",
+		Mend:     "Take the scope from the stored grant, and not from the token request.",
 		Run: func(op *Session) {
-			app := op.AppFor(codeTwoURIsClient)
-			app.SignIn()
+			app := op.App()
+			usual := app.SignIn()
+			requested := usual.Response.Sent.Get("scope")
+			extra := tokenUngrantedScope(op, tokenScope(op, app, usual, requested))
 
-			reply := app.Exchange(app.Code(), Remove("redirect_uri"))
+			reply := app.Exchange(app.Code(), Scope(requested+" "+extra))
 
-			Expect(reply).To(BeOAuthError("invalid_request", "invalid_grant"))
+			if reply.Grants() {
+				That(reply, "the access token's scope", tokenScope(op, app, reply.Tokens(), requested), refreshScopeWithout(extra))
+				return
+			}
+			Expect(reply).To(BeRefusal())
 		},
 	}, {
 		ID: "code.expires", Title: "A code expires",
@@ -137,5 +175,16 @@ func codeRefusedAfter(age time.Duration) func(*Session) {
 		op.Wait(age)
 
 		Expect(app.Exchange(code)).To(BeOAuthError("invalid_grant"))
+	}
+}
+
+func codeNeedsRedirectURI(edits ...Edit) func(*Session) {
+	return func(op *Session) {
+		app := op.AppFor(codeTwoURIsClient).With(edits...)
+		app.SignIn()
+
+		reply := app.Exchange(app.Code(), Remove("redirect_uri"))
+
+		Expect(reply).To(BeOAuthError("invalid_request", "invalid_grant"))
 	}
 }

@@ -10,7 +10,8 @@ import (
 const (
 	codeReplayDelay = 30 * time.Second
 	tokenRacers     = 6
-	tokenRaces      = 3
+	// tokenRaces is high because a short window is missed in some rounds.
+	tokenRaces = 12
 )
 
 // These run alone: a provider may answer a replay by revoking all that the user gave the client.
@@ -18,7 +19,7 @@ func codeReplayChecks() []Check {
 	return []Check{{
 		ID: "code.single-use", Title: "A code works only once",
 		Rule: Must(RFC6749, "4.1.2"), Alone: true,
-		Sends:    "The same exchange twice, for each response type with a code and for a public client.",
+		Sends:    "The same exchange twice, for each response type with a code, for a public client and without PKCE. Also a second one that leaves out the verifier.",
 		Requires: "The second is answered with invalid_grant.",
 		Why:      "A used code stays in the browser's history and in logs.",
 		Mend:     "Mark the code as spent when it is first redeemed.",
@@ -28,6 +29,13 @@ func codeReplayChecks() []Check {
 			if op.Has(Client(PublicClient)) {
 				op.Case("a public client", func() { replay(op.AppFor(PublicClient)) })
 			}
+			if op.Has(codeWithoutPKCE(MainClient)) {
+				op.Case("without PKCE", func() { replay(op.App().With(WithoutPKCE)) })
+			}
+			op.Case("the second time without the verifier", func() {
+				app := op.App()
+				Expect(app.Exchange(app.SignIn().Response, Remove("code_verifier"))).To(BeRefusal())
+			})
 		},
 	}, {
 		ID: "code.stays-spent", Title: "A used code is still refused later",
@@ -45,15 +53,19 @@ func codeReplayChecks() []Check {
 		},
 	}, {
 		ID: "code.single-use-race", Title: "Of simultaneous exchanges of one code, at most one succeeds",
-		Rule: Must(RFC6749, "4.1.2"), Alone: true,
-		Sends:    "Six exchanges of one code at the same moment, in three rounds.",
+		Rule: Must(RFC6749, "4.1.2"), Needs: Needs(Concurrency), Alone: true,
+		Sends:    "Six exchanges of one code at the same moment, in up to twelve rounds, with and without PKCE.",
 		Requires: "No more than one of each six gets tokens.",
 		Why:      "A thief who races the app would get tokens of their own, and nobody would notice.",
 		Mend:     "Test and spend the code in one atomic step, such as a conditional update.",
 		Run: func(op *Session) {
-			app := op.App()
-			app.SignIn()
-			tokenRace(op, func() func() rpclient.Request {
+			apps := []*App{op.App()}
+			apps[0].SignIn()
+			if op.Has(codeWithoutPKCE(MainClient)) {
+				apps = append(apps, op.App().With(WithoutPKCE))
+			}
+			tokenRace(op, func(round int) func() rpclient.Request {
+				app := apps[round%len(apps)]
 				code := app.Code()
 				return func() rpclient.Request { return app.ExchangeRequest(code) }
 			})
@@ -95,9 +107,9 @@ func codeReplayChecks() []Check {
 
 // tokenRace expects at most one winner in each round. Every request is composed
 // anew, since a client assertion works only once.
-func tokenRace(op *Session, newRound func() (compose func() rpclient.Request)) {
-	for range tokenRaces {
-		compose := newRound()
+func tokenRace(op *Session, newRound func(round int) (compose func() rpclient.Request)) {
+	for round := range tokenRaces {
+		compose := newRound(round)
 		requests := make([]rpclient.Request, tokenRacers)
 		for i := range requests {
 			requests[i] = compose()

@@ -17,13 +17,17 @@ const (
 	entropySamples     = 6
 )
 
+var entropySecretsIssued = AllOf(DynamicRegistration, tokenTrait("The provider gives registered clients no secret.", func(op *Session) bool {
+	return op.NewApp(MainClient).Secret != ""
+}))
+
 func entropyChecks() []Check {
 	const requires = "The characters that vary have room for about 128 bits. A random UUID, with 122, is left to the warning about 160."
 	return []Check{{
 		ID: "entropy.codes", Title: "Codes are too long to guess",
 		Rule:     Must(RFC6749, "10.10"),
 		Sends:    "Six sign-ins, in two sessions.",
-		Requires: requires,
+		Requires: "No code comes twice. " + requires,
 		Why:      "A guessed code is somebody's sign-in.",
 		Mend:     "Make each code from 32 bytes of a cryptographic random source.",
 		Run:      func(op *Session) { entropyOfCodes(entropySignIns(op), entropyRequired) },
@@ -36,35 +40,37 @@ func entropyChecks() []Check {
 		Mend:     "Make each opaque token from 32 bytes of a cryptographic random source.",
 		Run:      func(op *Session) { entropyOfTokens(entropySignIns(op), entropyRequired) },
 	}, {
-		ID: "entropy.recommended", Title: "Codes and tokens have room for 160 random bits",
+		ID: "entropy.recommended", Title: "Codes, tokens and secrets have room for 160 random bits",
 		Rule:     Should(RFC6749, "10.10"),
-		Sends:    "Six sign-ins, in two sessions.",
-		Requires: "The characters that vary in codes, access tokens and refresh tokens have room for 160 bits.",
+		Sends:    "Six sign-ins, in two sessions, and six registrations where they are possible.",
+		Requires: "The characters that vary in codes, access tokens, refresh tokens and client secrets have room for 160 bits.",
 		Why:      "The margin matters when millions of tokens are valid at once, and any one will do for an attacker.",
 		Mend:     "Use 32 random bytes; a UUID is too short.",
 		Run: func(op *Session) {
 			signIns := entropySignIns(op)
 			entropyOfCodes(signIns, entropyRecommended)
 			entropyOfTokens(signIns, entropyRecommended)
+			if op.Has(entropySecretsIssued) {
+				entropyOfSecrets(op, entropyRecommended)
+			}
 		},
 	}, {
 		ID: "entropy.client-secrets", Title: "The secrets of registered clients are too long to guess",
-		Rule: Must(RFC6749, "10.10"),
-		Needs: Needs(DynamicRegistration, tokenTrait("The provider gives registered clients no secret.", func(op *Session) bool {
-			return op.NewApp(MainClient).Secret != ""
-		})),
+		Rule: Must(RFC6749, "10.10"), Needs: Needs(entropySecretsIssued),
 		Sends:    "Six registrations.",
 		Requires: "The characters that vary in the secrets have room for about 128 bits.",
 		Why:      "A secret lasts for years, and can be tried at the token endpoint all that time.",
 		Mend:     "Make each secret from at least 32 bytes of a cryptographic random source.",
-		Run: func(op *Session) {
-			secrets := make([]string, entropySamples)
-			for i := range secrets {
-				secrets[i] = op.NewApp(MainClient).Secret
-			}
-			op.That("the bits that client secrets have room for", entropyCeiling(secrets), entropyAtLeast(entropyRequired))
-		},
+		Run:      func(op *Session) { entropyOfSecrets(op, entropyRequired) },
 	}}
+}
+
+func entropyOfSecrets(op *Session, bits int) {
+	secrets := make([]string, entropySamples)
+	for i := range secrets {
+		secrets[i] = op.NewApp(MainClient).Secret
+	}
+	op.That("the bits that client secrets have room for", entropyCeiling(secrets), entropyAtLeast(bits))
 }
 
 // entropySignIns uses two sessions, so that a part that is secret but fixed for a session shows as varying.
@@ -85,6 +91,10 @@ func entropySignIns(op *Session) []*Tokens {
 
 func entropyOfCodes(signIns []*Tokens, bits int) {
 	codes := entropyValues(signIns, func(t *Tokens) string { return t.Response.Get("code") })
+	if distinct := len(slices.Compact(slices.Sorted(slices.Values(codes)))); distinct < len(codes) {
+		That(signIns[0].Response, "the number of different codes", distinct, Exactly(len(codes)))
+		return
+	}
 	That(signIns[0].Response, "the bits that codes have room for", entropyCeiling(codes), entropyAtLeast(bits))
 }
 

@@ -31,15 +31,20 @@ func offlineChecks() []Check {
 		Why:      "Discovery lists the scope, and this is how a standard client asks for lasting access.",
 		Mend:     "Allow the client the refresh_token grant and the scope, or take the scope out of scopes_supported.",
 		Run: func(op *Session) {
-			tokens := op.AppFor(offlineClient).SignIn(offlineScope, Set("prompt", "consent"))
+			app := op.AppFor(offlineClient)
+			app.SignIn()
 
-			Expect(tokens.Reply).To(HaveMember("refresh_token", ANonEmptyString))
+			response := app.Authorize(offlineScope, Set("prompt", "consent"))
+
+			if Expect(response).To(Succeed()) {
+				Expect(app.Exchange(response)).To(HaveMember("refresh_token", ANonEmptyString))
+			}
 		},
 	}, {
 		ID: "offline.needs-code", Title: "offline_access is ignored when no code is issued",
 		Rule: Must(Core, "11"), Needs: Needs(offlineListed, AnyResponseType(offlineCodelessTypes)),
 		Sends:    "An implicit request with the scope offline_access and prompt=consent.",
-		Requires: "It succeeds, with no refresh token and without granting that scope.",
+		Requires: "It succeeds, with no refresh token and without granting that scope. A client that may not ask for the scope can get invalid_scope.",
 		Why:      "Lasting access must not travel through the browser.",
 		Mend:     "Drop offline_access from the scope unless the response type has code.",
 		Run: func(op *Session) {
@@ -48,7 +53,10 @@ func offlineChecks() []Check {
 
 				response := app.Authorize(offlineScope, Set("prompt", "consent"))
 
-				Expect(response).To(Succeed(), HaveParam("refresh_token", Absent), HaveParam("scope", Optional(offlineNotGranted)))
+				Expect(response).To(
+					Either(Succeed(), ReturnError("invalid_scope")),
+					HaveParam("refresh_token", Absent), HaveParam("scope", Optional(offlineNotGranted)),
+				)
 			})
 		},
 	}, {
@@ -63,7 +71,7 @@ func offlineChecks() []Check {
 		Mend:     "Record consent for each scope, and ask again when offline_access is new.",
 		Run: func(op *Session) {
 			app := op.NewApp(MainClient)
-			app.SignIn()
+			online := app.SignIn()
 
 			response := app.Authorize(offlineScope, Set("prompt", "none"))
 
@@ -71,8 +79,12 @@ func offlineChecks() []Check {
 				Expect(response).To(GrantNothing())
 				return
 			}
-			// A refresh token alone proves nothing: the section allows them for other purposes.
-			Expect(app.Redeem(response).Reply).To(Either(HaveMember("scope", Optional(offlineNotGranted)), HaveMember("refresh_token", Absent)))
+			notGranted := HaveMember("refresh_token", Not(ANonEmptyString))
+			if online.Refresh != "" {
+				// A refresh token alone then proves nothing: the section allows them for other purposes.
+				notGranted = Either(HaveMember("scope", Optional(offlineNotGranted)), notGranted)
+			}
+			Expect(app.Redeem(response).Reply).To(notGranted)
 		},
 	}}
 }

@@ -29,6 +29,16 @@ func pkceChecks() []Check {
 			Expect(pkceWithWrongVerifier(op.App())).To(BeRefusal())
 		},
 	}, {
+		ID: "pkce.advertised", Title: "Discovery says that PKCE is supported",
+		Rule: Should(RFC9700, "2.1.1"), Needs: Needs(discoveryPublished, pkceOffered),
+		Sends:    "A request for the discovery document of a provider that verifies S256 challenges.",
+		Requires: "code_challenge_methods_supported has S256.",
+		Why:      "Some clients use PKCE only when they find it there.",
+		Mend:     "List S256 in code_challenge_methods_supported.",
+		Run: func(op *Session) {
+			Expect(op.FetchDiscovery()).To(HaveMember("code_challenge_methods_supported", Including("S256")))
+		},
+	}, {
 		ID: "pkce.valid-verifier", Title: "Every well-formed verifier redeems its code",
 		Rule:     Must(RFC7636, "4.6"),
 		Sends:    "S256 sign-ins with verifiers of 43 and 128 characters, and with all four punctuation marks that are allowed.",
@@ -50,7 +60,7 @@ func pkceChecks() []Check {
 	}, {
 		ID: "pkce.wrong-verifier", Title: "A code is refused with the wrong verifier",
 		Rule: Must(RFC7636, "4.6"), Needs: Needs(pkceOffered),
-		Sends:    "A code that was requested with an S256 challenge, and a verifier that does not belong to it.",
+		Sends:    "A code that was requested with an S256 challenge, and a verifier that is made up or belongs to the next sign-in.",
 		Requires: "The token endpoint answers invalid_grant.",
 		Why:      "The verifier is all that keeps someone who intercepts a public client's code from redeeming it.",
 		Mend:     "Store the challenge with the code, and compare it with the hash of code_verifier before issuing tokens.",
@@ -60,6 +70,11 @@ func pkceChecks() []Check {
 				Expect(pkceWithWrongVerifier(app)).To(BeOAuthError("invalid_grant"))
 			}
 			eachUserClient(op, refused)
+			op.Case("that of the next sign-in", func() {
+				app := op.App()
+				first, next := app.Code(), app.Code()
+				Expect(app.Exchange(first, Set("code_verifier", next.Verifier))).To(BeOAuthError("invalid_grant"))
+			})
 			op.EachResponseType(WithCode[1:], func(app *App, _ string) { refused(app) })
 		},
 	}, {

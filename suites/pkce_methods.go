@@ -68,7 +68,7 @@ func pkceMethodChecks() []Check {
 		ID: "pkce.default-method-plain", Title: "A challenge without a method is taken as plain",
 		Rule: Must(RFC7636, "4.3"), Needs: Needs(pkceOffered),
 		Sends:    "An authorization request whose challenge is the verifier itself, with no code_challenge_method.",
-		Requires: "The browser returns with invalid_request, or with a code that this verifier redeems and no other.",
+		Requires: "The request is refused, or gives a code that this verifier redeems and no other.",
 		Why:      "A client that relies on the default gets a code that it can never redeem, or one with no protection.",
 		Mend:     "Default to plain and, if plain is not supported, refuse at the authorization endpoint.",
 		Run:      pkcePlainIsHonoured(Remove("code_challenge_method")),
@@ -76,7 +76,7 @@ func pkceMethodChecks() []Check {
 		ID: "pkce.plain-refused-or-verified", Title: "The method plain is either refused or verified",
 		Rule: Must(RFC7636, "4.6"), Needs: Needs(pkceOffered),
 		Sends:    "An authorization request with code_challenge_method=plain.",
-		Requires: "The browser returns with invalid_request, or with a code that the right verifier redeems and no other.",
+		Requires: "The request is refused, or gives a code that the right verifier redeems and no other.",
 		Why:      "A provider need not offer plain, but must not accept it and then leave it unchecked or unusable.",
 		Mend:     "Refuse plain at the authorization endpoint, or compare verifier and challenge directly.",
 		Run:      pkcePlainIsHonoured(Set("code_challenge_method", "plain")),
@@ -92,7 +92,7 @@ func pkcePlainIsHonoured(method Edit) func(*Session) {
 		response := plain.Authorize()
 
 		if response.Get("code") == "" {
-			Expect(response).To(ReturnError("invalid_request"))
+			Expect(response).To(BeRefused("invalid_request")) // an error page is the finding of pkce.unknown-method
 			return
 		}
 		if Expect(app.Exchange(response, Set("code_verifier", verifier))).To(IssueTokens()) {

@@ -83,7 +83,7 @@ func refreshChecks() []Check {
 	}, {
 		ID: "refresh.other-token-refused", Title: "No other kind of token passes as a refresh token",
 		Rule: Must(RFC6749, "6"), Needs: Needs(Refresh),
-		Sends:    "An access token and an ID token, each in place of the refresh token.",
+		Sends:    "An access token, an ID token and a code, each in place of the refresh token.",
 		Requires: "The request is refused.",
 		Why:      "These tokens are shown to APIs and browsers, which could then make them last for ever.",
 		Mend:     "Mark each token with its kind, and test the mark as well as the signature.",
@@ -95,6 +95,7 @@ func refreshChecks() []Check {
 			if tokens.ID != "" {
 				op.Case("an ID token", func() { Expect(app.Refresh(tokens.ID)).To(BeRefusal()) })
 			}
+			op.Case("a code", func() { Expect(app.Refresh(app.Code(app.ForRefresh()).Get("code"))).To(BeRefusal()) })
 		},
 	}, {
 		ID: "refresh.bound-to-client", Title: "A refresh token is useless to another client",

@@ -47,6 +47,25 @@ func refreshIDTokenChecks() []Check {
 			}
 		}),
 	}, {
+		ID: "refresh.id-token-at-hash", Title: "A refreshed ID token has no at_hash of another access token",
+		Rule: Must(Core, "12.2"), Needs: Needs(refreshGivesIDToken),
+		Sends:    "A refresh.",
+		Requires: "Where at_hash is present, it fits the new access token. A provider that hashes wrongly at the sign-in too is left to the check of that.",
+		Why:      "Clients that verify it drop the session at the first refresh.",
+		Mend:     "Compute at_hash anew for each ID token, or leave it out.",
+		Run: func(op *Session) {
+			app := op.App()
+			first := app.SignInForRefresh()
+
+			next := app.Refresh(first.Refresh).Tokens()
+
+			if !idTokenHash("at_hash", first.Access).Matches(first.IDToken()) {
+				Expect(next.IDToken()).To(HaveClaim("at_hash", Not(Exactly(first.IDToken().Claims["at_hash"]))))
+				return
+			}
+			Expect(next.IDToken()).To(idTokenHash("at_hash", next.Access))
+		},
+	}, {
 		ID: "refresh.id-token-new-iat", Title: "A refreshed ID token is dated at the refresh",
 		Rule: Must(Core, "12.2"), Needs: Needs(refreshGivesIDToken), Waits: refreshPause,
 		Sends:    "Refreshes two seconds after the sign-in.",

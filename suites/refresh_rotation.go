@@ -62,19 +62,19 @@ func refreshRotationChecks() []Check {
 	}, {
 		ID: "refresh.single-use-race", Title: "Of simultaneous uses of a rotating refresh token, at most one succeeds",
 		Rule: Must(RFC9700, "4.14.2"), Alone: true,
-		Needs: Needs(refreshRotates, tokenTrait("The provider lets a refresh token be used again just after it is replaced.", func(op *Session) bool {
+		Needs: Needs(Concurrency, refreshRotates, tokenTrait("The provider lets a refresh token be used again just after it is replaced.", func(op *Session) bool {
 			app := op.AppFor(PublicClient)
 			old := app.SignInForRefresh().Refresh
 			app.Refresh(old).Tokens()
 			return !app.Refresh(old).Grants()
 		})),
-		Sends:    "Six refreshes with one token of a public client at the same moment, in three rounds.",
+		Sends:    "Six refreshes with one token of a public client at the same moment, in up to twelve rounds.",
 		Requires: "No more than one of each six gets tokens.",
 		Why:      "A thief who races the app would get a chain of tokens of their own, and never be detected.",
 		Mend:     "Test and replace the token in one atomic step.",
 		Run: func(op *Session) {
 			app := op.AppFor(PublicClient)
-			tokenRace(op, func() func() rpclient.Request {
+			tokenRace(op, func(int) func() rpclient.Request {
 				token := app.SignInForRefresh().Refresh
 				return func() rpclient.Request { return app.RefreshRequest(token) }
 			})

@@ -12,6 +12,12 @@ import (
 var refreshNarrowable = AllOf(Refresh, tokenTrait("The provider grants no standard scope beside openid, so there is nothing to narrow.",
 	func(op *Session) bool { return refreshSpareScope(op) != "" }))
 
+// refreshTakesLess leaves the refusal of a narrower scope to refresh.narrowed-scope.
+var refreshTakesLess = AllOf(refreshNarrowable, tokenTrait("The provider refuses a refresh that asks for less.", func(op *Session) bool {
+	grant := refreshSignInWide(op)
+	return grant.app.Refresh(grant.token, Scope(grant.narrow)).Grants()
+}))
+
 func refreshScopeChecks() []Check {
 	return []Check{{
 		ID: "refresh.omitted-scope", Title: "A refresh that names no scope gets the whole grant",
@@ -46,7 +52,7 @@ func refreshScopeChecks() []Check {
 	}, {
 		ID: "refresh.scope-when-different", Title: "A refresh names the scope when it is not the one requested",
 		Rule: Must(RFC6749, "5.1"),
-		Needs: Needs(refreshNarrowable, tokenTrait("Neither the access token nor introspection shows a token's scope.", func(op *Session) bool {
+		Needs: Needs(refreshTakesLess, tokenTrait("Neither the access token nor introspection shows a token's scope.", func(op *Session) bool {
 			return tokenFacts(op, op.App(), op.App().SignIn().Access).Has("scope")
 		})),
 		Sends:    "A refresh that names all of the granted scopes but one.",
@@ -62,7 +68,7 @@ func refreshScopeChecks() []Check {
 		},
 	}, {
 		ID: "refresh.rotation-keeps-scope", Title: "Narrowing one refresh does not shrink the grant",
-		Rule: Must(RFC6749, "6"), Needs: Needs(refreshNarrowable),
+		Rule: Must(RFC6749, "6"), Needs: Needs(refreshTakesLess),
 		Sends:    "A refresh that asks for less, and then one with the latest refresh token that asks for the whole grant.",
 		Requires: "The second access token has the scope that the first left out.",
 		Why:      "An app that once asks for a narrow token would lose the rest until the user signs in again.",
@@ -81,7 +87,7 @@ func refreshScopeChecks() []Check {
 		ID: "refresh.wider-scope", Title: "A refresh cannot add a scope",
 		Rule: Must(RFC6749, "6"), Needs: Needs(Refresh),
 		Sends:    "A refresh that names a scope which the user did not grant.",
-		Requires: "The token endpoint answers invalid_scope, or issues a token without that scope.",
+		Requires: "The token endpoint answers invalid_scope, or issues a token without that scope and says so.",
 		Why:      "An app could give itself rights that the user never saw.",
 		Mend:     "Compare the scope parameter with the refresh token's scope, not with what the client may ask for.",
 		Run: func(op *Session) {
@@ -89,14 +95,17 @@ func refreshScopeChecks() []Check {
 			refreshGrant(app).request().Tokens()
 			first := app.SignInForRefresh()
 			granted := tokenScope(op, app, first, first.Response.Sent.Get("scope"))
-			ungranted := slices.DeleteFunc(refreshStandardScopes(op), func(scope string) bool { return slices.Contains(granted, scope) })
-			extra := append(ungranted, tokenUnknownScope())[0]
+			extra := tokenUngrantedScope(op, granted)
 			wider := strings.Join(granted, " ") + " " + extra
 
 			reply := app.Refresh(first.Refresh, Scope(wider))
 
 			if reply.Grants() {
-				That(reply, refreshScopeSubject, tokenScope(op, app, reply.Tokens(), wider), refreshScopeWithout(extra))
+				subject := refreshScopeSubject
+				if !reply.JSON.Has("scope") {
+					subject += ", which the response leaves to be the one requested"
+				}
+				That(reply, subject, tokenScope(op, app, reply.Tokens(), wider), refreshScopeWithout(extra))
 				return
 			}
 			Expect(reply).To(BeOAuthError("invalid_scope"))

@@ -100,18 +100,19 @@ func tokenTrait(otherwise string, has func(op *Session) bool) Need {
 	}}
 }
 
-// tokenFacts is what an API would learn of an access token: its claims or its
-// introspection. It is nil when neither is to be had.
+// tokenFacts is what an API would learn of an access token: its claims or, if
+// they do not name the scope, its introspection. It is nil when neither is to be had.
 func tokenFacts(op *Session, app *App, accessToken string) Object {
+	var claims Object
 	if parsed, err := rpclient.ParseJWT(accessToken); err == nil {
-		return parsed.Claims
+		claims = parsed.Claims
 	}
-	if op.Has(Introspection) {
+	if !claims.Has("scope") && op.Has(Introspection) {
 		if reply := app.Introspect(accessToken); reply.JSON.Bool("active") {
-			return reply.JSON
+			return reply.JSON.With(claims)
 		}
 	}
-	return nil
+	return claims
 }
 
 // tokenScopeWords leaves out offline_access, which is about the refresh token,
@@ -144,6 +145,12 @@ func tokenAltered(value string) string {
 		other = "b"
 	}
 	return value[:at] + other + value[at+1:]
+}
+
+// tokenUngrantedScope is a scope that the tokens lack: a real one if possible.
+func tokenUngrantedScope(op *Session, granted []string) string {
+	ungranted := slices.DeleteFunc(refreshStandardScopes(op), func(scope string) bool { return slices.Contains(granted, scope) })
+	return append(ungranted, tokenUnknownScope())[0]
 }
 
 func tokenUnknownScope() string { return "unknown-" + strings.ToLower(Random()) }

@@ -15,6 +15,11 @@ var tokenCodeOnlyClient = target.Want{
 	},
 }
 
+// tokenNotIssued takes any answer without tokens, such as a page for a browser that strays in.
+func tokenNotIssued(r *Reply) []Mismatch {
+	return Unless(!r.Grants(), "the answer", "no tokens", r.String())
+}
+
 func tokenRequestChecks() []Check {
 	return []Check{{
 		ID: "token.unknown-parameter-ignored", Title: "The token endpoint ignores parameters that it does not know",
@@ -40,7 +45,7 @@ func tokenRequestChecks() []Check {
 			eachTokenGrant(op, MainClient, func(grant tokenGrant) {
 				grant.request().Tokens()
 				empty := "scope"
-				if grant.name == "client_credentials" {
+				if grant.name == "client_credentials" && grant.app.Metadata.Has("scope") {
 					empty = "resource" // its scope may be needed
 				}
 				Expect(grant.request(Set(empty, ""))).To(IssueTokens())
@@ -81,7 +86,7 @@ func tokenRequestChecks() []Check {
 
 			reply := app.Exchange(app.Code(), ByGET)
 
-			Expect(reply).To(HaveMember("access_token", Absent))
+			Expect(reply).To(tokenNotIssued)
 		},
 	}, {
 		ID: "token.repeated-parameter", Title: "A token request that repeats a parameter is refused",

@@ -118,7 +118,12 @@ func tokenResponseChecks() []Check {
 				Expect(response).To(GrantNothing())
 				return
 			}
-			tokenExpectTrueScope(op, app, app.Redeem(response), response.Sent.Get("scope"))
+			reply := app.Exchange(response)
+			if !reply.Grants() {
+				Expect(reply).To(BeRefusal())
+				return
+			}
+			tokenExpectTrueScope(op, app, reply.Tokens(), response.Sent.Get("scope"))
 		},
 	}}
 }

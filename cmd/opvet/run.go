@@ -59,9 +59,9 @@ func (f *runFlags) vet(ctx context.Context, command *cobra.Command) (*reports.Ru
 		return nil, err
 	}
 	defer stop()
-	config.Limits.Parallel = cmp.Or(f.parallel, config.Limits.Parallel)
-	if f.headed && config.Limits.Parallel == 0 {
-		config.Limits.Parallel = 1
+	parallel := cmp.Or(f.parallel, config.Limits.Parallel)
+	if f.headed && parallel == 0 {
+		parallel = 1
 	}
 	catalogue, catalogueErr := suites.Catalogue(f.features...)
 	baseline, baselineErr := f.loadBaseline()
@@ -82,7 +82,7 @@ func (f *runFlags) vet(ctx context.Context, command *cobra.Command) (*reports.Ru
 
 	fmt.Fprintf(command.OutOrStdout(), "Vetting %s under the %s profile\n", cli.Text(config.Issuer), profile.Name)
 	run, err := runner.Runner{
-		Config: config, Features: f.features, Worker: []string{self, "worker"}, Console: command.OutOrStdout(),
+		Config: config, Parallel: parallel, Features: f.features, Worker: []string{self, "worker"}, Console: command.OutOrStdout(),
 		Options: check.Options{Browser: browser, Headed: f.headed, Slow: f.slow, LoopbackOnly: f.embedded() || check.LoopbackOnly()},
 	}.Run(ctx, plan)
 	if err != nil {

@@ -72,6 +72,10 @@ var (
 	SecondUser = Configured(func(c *target.Config) bool { return len(c.Users) > 1 },
 		"The target has only one user.", "Add a second user to the target file.")
 
+	// Concurrency needs Session.SendTogether.
+	Concurrency = Configured(func(c *target.Config) bool { return c.Limits.Parallel != 1 },
+		"The target takes only one request at a time.", "Remove limits.parallel from the target file; --parallel 1 still allows races.")
+
 	DynamicRegistration = Need{Test: func(op *Session) *Lack {
 		if !op.Provider.Registers() {
 			return op.Provider.NoRegistration()

@@ -129,7 +129,7 @@ func (op *Session) Send(request rpclient.Request, edits ...rpclient.Edit) *Reply
 	return &Reply{Reply: reply, op: op}
 }
 
-// SendTogether sends the requests at the same moment.
+// SendTogether sends the requests at the same moment. It needs Concurrency.
 func (op *Session) SendTogether(requests ...rpclient.Request) []*Reply {
 	replies, problems := make([]*Reply, len(requests)), make([]error, len(requests))
 	start := make(chan struct{})

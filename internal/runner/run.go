@@ -25,6 +25,9 @@ type Runner struct {
 	Config   *target.Config
 	Options  check.Options
 	Features []string
+	// Parallel replaces Config.Limits.Parallel as the number of checks at once.
+	// That limit describes the provider, so checks read it and a flag leaves it alone.
+	Parallel int
 	// Worker is the command line of a process that calls Work.
 	Worker []string
 	// Console shows progress and notices.
@@ -85,7 +88,7 @@ func (r Runner) newCoordinator(plan Plan, scratch string) *coordinator {
 	}
 	// The longest waits start first, so that the other checks fill them.
 	slices.SortStableFunc(c.together, func(a, b check.Check) int { return cmp.Compare(b.Waits, a.Waits) })
-	c.workers = max(1, min(cmp.Or(r.Config.Limits.Parallel, defaultParallel), len(c.together)/checksPerWorker))
+	c.workers = max(1, min(cmp.Or(r.Parallel, r.Config.Limits.Parallel, defaultParallel), len(c.together)/checksPerWorker))
 	c.progress = reports.NewProgress(r.Console, len(c.together)+len(c.alone))
 	return c
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
 	"github.com/opvet/opvet/mockop/internal/oauth"
+	"github.com/opvet/opvet/mockop/internal/store"
 )
 
 // raceWindow is the time between reading a code or token and recording its use.
@@ -40,6 +41,19 @@ func codeFaults() []Fault {
 			Skip: Rules("code.same-redirect-uri"),
 		},
 		{Name: "code-redirect-uri-optional", Summary: "An exchange may always leave redirect_uri out.", Skip: Rules("code.redirect-uri-present")},
+		{
+			Name: "code-redirect-uri-left-to-pkce", Summary: "An exchange with a verifier may leave redirect_uri out.",
+			When: func(c *Context) bool { return c.Auth.Challenge != "" }, Skip: Rules("code.redirect-uri-present"),
+		},
+		{
+			Name: "code-guarded-by-pkce-alone", Summary: "Only the challenge is spent, so a code without one works any number of times.",
+			When: func(c *Context) bool { return c.Auth.Challenge == "" }, Skip: Rules("code.single-use"),
+		},
+		{
+			Name: "code-scope-from-exchange", Summary: "The scope parameter of an exchange replaces the one that the user granted.",
+			When:         func(c *Context) bool { return c.GrantType() == oauth.GrantCode && c.Param("scope") != "" },
+			AccessRecord: func(c *Context, t *store.Token) { t.Scope = oauth.ParseList(c.Param("scope")) },
+		},
 		{
 			Name: "code-lasts-a-month", Summary: "Codes last thirty days.",
 			Policy: func(s *dialect.Settings) { s.Lifetimes.Code = 30 * dialect.Day },

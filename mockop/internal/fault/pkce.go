@@ -1,8 +1,10 @@
 package fault
 
 import (
+	"crypto/sha256"
 	"encoding/base64"
 	"strings"
+	"time"
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
 	"github.com/opvet/opvet/mockop/internal/store"
@@ -24,6 +26,22 @@ func pkceFaults() []Fault {
 			Skip:     Rules("pkce.challenge-required"),
 			Request:  func(c *Context) { deleteParams(c, "code_challenge", "code_challenge_method", "code_verifier") },
 			Response: func(_ *Context, r *Response) { delete(r.JSON, "code_challenge_methods_supported") },
+		},
+		{
+			Name: "pkce-unadvertised", Summary: "PKCE works, but discovery does not say so.",
+			Response: func(_ *Context, r *Response) { delete(r.JSON, "code_challenge_methods_supported") },
+		},
+		{
+			Name: "pkce-challenge-per-client", Summary: "Challenges are kept for the client, so the verifier of any sign-in redeems any of its codes.",
+			Skip: Rules("pkce.verifier-matches"),
+			When: func(c *Context) bool {
+				sum := sha256.Sum256([]byte(c.Param("code_verifier")))
+				_, seen := c.Store.SeenAssertions.Get(challengeKey(c, base64.RawURLEncoding.EncodeToString(sum[:])))
+				return seen || c.Endpoint != Token
+			},
+			AuthRequest: func(c *Context, a *store.AuthRequest) {
+				c.Store.SeenAssertions.Put(challengeKey(c, a.Challenge), struct{}{}, c.Now.Add(time.Hour))
+			},
 		},
 		{
 			Name: "pkce-lost-in-hybrid", Summary: "The challenge is not stored with the code of a hybrid response.",
@@ -81,6 +99,10 @@ func pkceFaults() []Fault {
 			Policy: func(s *dialect.Settings) { s.PKCE.RequiredFor = dialect.PKCEForAll },
 		},
 	}
+}
+
+func challengeKey(c *Context, challenge string) string {
+	return "challenge of " + c.Client.ID + " " + challenge
 }
 
 func deleteParams(c *Context, names ...string) {

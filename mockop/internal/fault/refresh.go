@@ -27,6 +27,12 @@ func refreshFaults() []Fault {
 			AccessRecord: func(c *Context, t *store.Token) { t.Scope = c.Presented.Scope },
 			Response:     func(c *Context, r *Response) { r.Set("scope", c.Param("scope")) },
 		},
+		{
+			Name: "refresh-narrowing-refused", Summary: "A refresh that names a scope must name the whole grant.",
+			Stricter: refusedWhen("refresh.scope-within-grant", "invalid_scope", "the scope differs from the grant", func(c *Context) bool {
+				return c.Param("scope") != "" && !oauth.ParseList(c.Param("scope")).Covers(c.Presented.Scope)
+			}),
+		},
 		{Name: "refresh-scope-widens", Summary: "A refresh gets any scope that it asks for.", Skip: Rules("refresh.scope-within-grant")},
 		{
 			Name: "refresh-default-scope", Summary: "A refresh that names no scope gets openid alone.",

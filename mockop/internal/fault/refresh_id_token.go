@@ -14,6 +14,8 @@ func refreshIDTokenFaults() []Fault {
 		refreshed("other-sub", "names another user.", func(_ *Context, t *JWT) { t.Claims["sub"] = "somebody-else" }),
 		refreshed("other-aud", "has one more audience.", func(c *Context, t *JWT) { t.Claims["aud"] = []string{c.Client.ID, c.Issuer} }),
 		refreshed("bad-signature", "has a signature that does not verify.", func(_ *Context, t *JWT) { t.BreakSignature() }),
+		refreshed("other-at-hash", "has the at_hash of another access token.",
+			func(_ *Context, t *JWT) { t.Claims["at_hash"] = oauth.Random()[:22] }),
 		refreshed("old-iat", "is dated at the login.", func(c *Context, t *JWT) { t.Claims["iat"] = c.Grant.Login.Time.Unix() }),
 		refreshed("new-auth-time", "gives the refresh as the time of the login.", func(c *Context, t *JWT) { t.Claims["auth_time"] = c.Now.Unix() }),
 		refreshed("new-nonce", "has a nonce of the provider's making.", func(_ *Context, t *JWT) { t.Claims["nonce"] = oauth.Random() }),

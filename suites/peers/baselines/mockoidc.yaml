@@ -10,6 +10,51 @@ known:
 
 
   # The token endpoint
+  - id: token.expires-in-seconds
+    reason: expires_in is 600000000000 for a token that lasts 600 seconds.
+  - id: token.post-only
+    outcome: warn
+    reason: A GET with the parameters in the query gets tokens.
+  - id: token.repeated-parameter
+    outcome: warn
+    reason: An exchange that repeats code or redirect_uri gets tokens.
+  - id: token.unsupported-grant-type
+    reason: An unknown grant type gets invalid_request.
+  - id: token.error-status
+    reason: An unknown code gets 401 with invalid_grant.
+  - id: token.error-characters
+    reason: error_description repeats an unknown grant type with its quotation mark, backslash and accent.
+  - id: code.same-redirect-uri
+    reason: An exchange with any redirect_uri gets tokens.
+  - id: code.replay-revokes-access-token
+    outcome: warn
+    reason: UserInfo still answers 200 to the access token after its code was sent again.
+  - id: code.replay-revokes-refresh-token
+    outcome: warn
+    reason: The refresh token still buys tokens after its code was sent again.
+  - id: pkce.no-downgrade
+    reason: A verifier is accepted for a code that had no challenge.
+  - id: pkce.malformed-verifier
+    outcome: warn
+    reason: Verifiers of 3, 42 and 129 characters redeem their codes.
+  - id: pkce.unknown-method
+    reason: An unknown method gets a JSON page with status 400, and no redirect.
+  - id: pkce.default-method-plain
+    reason: A challenge without a method is dropped, so any verifier redeems the code.
+  - id: refresh.unknown-refused
+    reason: A made-up or altered refresh token gets invalid_request.
+  - id: refresh.other-token-refused
+    reason: An access token or an ID token passes as a refresh token.
+  - id: refresh.wider-scope
+    reason: A refresh that names an ungranted scope gets tokens and no scope member, which means that it was granted.
+  - id: refresh.id-token-no-nonce
+    outcome: warn
+    reason: Refreshed ID tokens repeat the nonce of the sign-in.
+  - id: client-auth.basic-works
+    reason: Basic credentials get invalid_request for a missing client_id, though discovery lists the method.
+  - id: client-auth.secret-not-in-query
+    outcome: warn
+    reason: A client_secret in the query authenticates the client.
 
 
 

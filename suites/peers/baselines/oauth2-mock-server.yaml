@@ -10,6 +10,72 @@ known:
 
 
   # The token endpoint
+  - id: token.repeated-parameter
+    outcome: warn
+    reason: An exchange that repeats redirect_uri gets tokens.
+  - id: token.missing-parameter
+    reason: Requests without code or refresh_token get tokens.
+  - id: password.grant-refused
+    reason: The password grant issues tokens.
+  - id: token.error-json
+    reason: Refusals are application/problem+json, with no error member.
+  - id: code.unknown-refused
+    reason: A made-up code gets tokens when no verifier comes with it.
+  - id: code.bound-to-client
+    reason: Any client redeems any code.
+  - id: code.same-redirect-uri
+    reason: An exchange with any redirect_uri gets tokens.
+  - id: code.scope-not-widened
+    outcome: warn
+    reason: The access token gets whatever scope the exchange names.
+  - id: code.single-use
+    reason: A used code gets tokens again when no verifier comes with it.
+  - id: code.single-use-race
+    reason: Without PKCE, all simultaneous exchanges of one code get tokens.
+  - id: code.replay-revokes-access-token
+    outcome: warn
+    reason: UserInfo still answers 200 to the access token after its code was sent again.
+  - id: code.replay-revokes-refresh-token
+    outcome: warn
+    reason: The refresh token still buys tokens after its code was sent again.
+  - id: pkce.missing-verifier
+    reason: A code with a challenge gets tokens when code_verifier is left out.
+  - id: pkce.public-client-needs-challenge
+    outcome: warn
+    reason: A public client gets tokens without PKCE.
+  - id: pkce.unknown-method
+    reason: An unknown method gets a JSON page with status 400, and no redirect.
+  - id: refresh.unknown-refused
+    reason: Any text passes as a refresh token.
+  - id: refresh.other-token-refused
+    reason: An access token, an ID token or a code passes as a refresh token.
+  - id: refresh.bound-to-client
+    reason: Any client can use any refresh token.
+  - id: refresh.wider-scope
+    reason: The access token gets whatever scope the refresh names.
+  - id: refresh.replaced-token-refused
+    reason: A replaced refresh token still gets tokens.
+  - id: refresh.replay-revokes-successor
+    outcome: warn
+    reason: The latest refresh token still works after a replaced one was sent again.
+  - id: client-auth.wrong-secret
+    reason: A wrong or empty secret gets tokens.
+  - id: client-auth.credentials-required
+    reason: A confidential client gets tokens with no credentials.
+  - id: client-auth.unknown-client
+    reason: A made-up client gets tokens for another client's code.
+  - id: client-auth.malformed-basic
+    reason: Basic credentials that cannot be decoded get tokens.
+  - id: client-auth.single-method
+    outcome: warn
+    reason: A request with the secret in both the header and the form gets tokens.
+  - id: client-auth.id-cannot-override
+    reason: One client's credentials with another's client_id and code get tokens.
+  - id: client-auth.public-client-needs-id
+    reason: A public client's exchange without client_id gets tokens.
+  - id: entropy.recommended
+    outcome: warn
+    reason: Codes and refresh tokens are UUIDs.
 
 
 

@@ -10,6 +10,21 @@ known:
 
 
   # The token endpoint
+  - id: token.pragma-no-cache
+    outcome: warn
+    reason: Token responses have no Pragma header.
+  - id: code.redirect-uri-required-with-pkce
+    outcome: warn
+    reason: An exchange with an S256 verifier and no redirect_uri gets tokens, though the client has two.
+  - id: refresh.id-token-no-nonce
+    outcome: warn
+    reason: Refreshed ID tokens repeat the nonce of the sign-in.
+  - id: client-credentials.registers-confidential
+    outcome: warn
+    reason: It registers client_credentials with the method none, and gives that client a token for its ID alone.
+  - id: client-credentials.no-scope-granted
+    outcome: warn
+    reason: Asked for an unknown scope alone, it issues a token with no scope and sends no scope member.
 
 
 

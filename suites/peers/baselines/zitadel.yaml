@@ -10,6 +10,46 @@ known:
 
 
   # The token endpoint
+  - id: token.no-store
+    reason: Token responses have no Cache-Control header.
+  - id: token.pragma-no-cache
+    outcome: warn
+    reason: Token responses have no Pragma header.
+  - id: token.empty-parameter-omitted
+    reason: A refresh with an empty scope parameter gets invalid_scope.
+  - id: token.post-only
+    outcome: warn
+    reason: A GET with the parameters in the query gets tokens.
+  - id: token.error-characters
+    reason: error_description repeats an unknown grant type with its quotation mark, backslash and accent.
+  - id: code.single-use-race
+    reason: Several simultaneous exchanges of one code get tokens. The code is deleted only after they are signed.
+  - id: code.replay-revokes-access-token
+    outcome: warn
+    reason: UserInfo still answers 200 to the access token after its code was sent again.
+  - id: code.replay-revokes-refresh-token
+    outcome: warn
+    reason: The refresh token still buys tokens after its code was sent again.
+  - id: pkce.malformed-verifier
+    outcome: warn
+    reason: Verifiers of 3, 42 and 129 characters redeem their codes.
+  - id: pkce.missing-challenge-error
+    reason: A public client without a challenge gets a code, and is refused only at the exchange.
+  - id: refresh.rotation-keeps-scope
+    reason: After a refresh that asks for less, the whole grant gets invalid_scope.
+  - id: refresh.replay-revokes-successor
+    outcome: warn
+    reason: The latest refresh token still works after a replaced one was sent again.
+  - id: client-auth.credentials-required
+    reason: A refresh that names no client gets 500 with server_error.
+  - id: client-auth.basic-challenge
+    reason: The 401 for wrong Basic credentials has no WWW-Authenticate header.
+  - id: client-auth.secret-not-in-query
+    outcome: warn
+    reason: A client_secret in the query authenticates the client.
+  - id: entropy.recommended
+    outcome: warn
+    reason: Refresh tokens are UUIDs.
 
 
 
