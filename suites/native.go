@@ -143,7 +143,10 @@ func nativeChecks() []Check {
 
 			reply := op.Send(op.Provider.RegistrationRequest(metadata))
 
-			Expect(reply).To(Either(BeRefusal(), HaveMember("redirect_uris", Not(Or(Absent, Including(address))))))
+			Expect(reply).To(func(r *Reply) []Mismatch {
+				leftOut := r.JSON.Has("redirect_uris") && !slices.Contains(r.JSON.Strings("redirect_uris"), address)
+				return Unless(leftOut || BeRefusal().Matches(r), "the answer", "a refusal, or a client without "+address, r.String())
+			})
 		},
 	}}
 }

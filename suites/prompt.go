@@ -109,7 +109,7 @@ func promptChecks() []Check {
 			})
 			op.Case("prompt=consent login", func() {
 				response := op.App().Until(rpclient.LoginPage).Authorize(Set("prompt", "consent login"))
-				Expect(response).To(Either(ShowPage(rpclient.LoginPage), BeRefused()))
+				Expect(response).To(promptShowsOr(rpclient.LoginPage, "a refusal", BeRefused()))
 			})
 		},
 	}, {
@@ -123,7 +123,7 @@ func promptChecks() []Check {
 			app := op.AppFor(promptThirdParty)
 			app.Code()
 			response := app.Until(rpclient.ConsentPage).Authorize(Set("prompt", "consent"))
-			Expect(response).To(Either(ShowPage(rpclient.ConsentPage), ReturnError()))
+			Expect(response).To(promptShowsOr(rpclient.ConsentPage, "an error", ReturnError()))
 		},
 	}, {
 		ID: "prompt.select-account-asks", Title: "prompt=select_account lets the user choose an account",
@@ -145,7 +145,14 @@ var promptNoneFails = authorizeObserved("A silent request with no session brings
 })
 
 // promptAsksForLogin accepts the error too by which a provider says that it cannot.
-var promptAsksForLogin = Either(ShowPage(rpclient.LoginPage), ReturnError("login_required", "interaction_required"))
+var promptAsksForLogin = promptShowsOr(rpclient.LoginPage, "the error login_required", ReturnError("login_required", "interaction_required"))
+
+// promptShowsOr expects a page on the way, or else the ending that words describe.
+func promptShowsOr(kind rpclient.PageKind, words string, ending Matcher[*Response]) Matcher[*Response] {
+	return func(r *Response) []Mismatch {
+		return Unless(r.Met(kind) || ending.Matches(r), "the visit", "the "+string(kind)+" page or "+words, r.String())
+	}
+}
 
 func promptExpectSameUser(app *App, before *Token, response *Response) {
 	if Expect(response).To(Succeed(), ShowNoPage()) {

@@ -252,7 +252,11 @@ func redirectOnlyTo(address string) Matcher[*Response] {
 		if r.Callback == nil || err == nil && place(r.Callback.URL) == place(expected) && !r.Params.Has("opvet") {
 			return nil
 		}
-		return Unless(false, "the end of the visit", "no redirect but to "+address, r.String()+" at "+place(r.Callback.URL))
+		reached := place(r.Callback.URL)
+		if r.Params.Has("opvet") {
+			reached += " with the added query"
+		}
+		return Unless(false, "the end of the visit", "no other address than "+address, r.String()+" at "+reached)
 	}
 }
 

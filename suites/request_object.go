@@ -122,7 +122,10 @@ func requestObjectChecks() []Check {
 			response := requestObjectSender{op, op.App(), requestObjectNoKey}.send(Object{"state": inner})
 			switch {
 			case response.Grants():
-				Expect(response).To(HaveParam("state", Optional(Exactly(inner))))
+				Expect(response).To(func(r *Response) []Mismatch {
+					ignored := r.Params.Has("state") && r.Get("state") != inner
+					return Unless(!ignored, "the end of the visit", "a refusal, or the request object's state", r.String()+" and another state")
+				})
 			case op.Has(requestObjectOffered):
 				Expect(response).To(BeRefused())
 			default:

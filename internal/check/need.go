@@ -94,7 +94,8 @@ func AllOf(needs ...Need) Need {
 	return all
 }
 
-// AnyOf needs one of needs, and otherwise reports what the first lacks.
+// AnyOf needs one of needs. Otherwise it reports the first lack that the user can
+// mend or, with none such, the first.
 func AnyOf(needs ...Need) Need {
 	one := AllOf(needs...)
 	one.Test = func(op *Session) *Lack {
@@ -104,7 +105,7 @@ func AnyOf(needs ...Need) Need {
 			if lack == nil {
 				return nil
 			}
-			if first == nil {
+			if first == nil || first.Unlock == "" && lack.Unlock != "" {
 				first = lack
 			}
 		}

@@ -6,6 +6,38 @@ known:
 
 
   # The authorization endpoint
+  - id: authorize.login-required
+    reason: It has no login, and gives a code to any browser.
+  - id: authorize.unknown-scope-ignored
+    reason: It refuses an unknown scope.
+  - id: authorize.repeated-parameter-refused
+    reason: It takes the first value of a repeated parameter.
+  - id: authorize.errors-returned
+    reason: It shows every error as JSON, and never redirects one to the app.
+  - id: state.optional
+    reason: It refuses a request without state.
+  - id: redirect-uri.unregistered-refused
+    reason: It takes any redirect URI.
+  - id: redirect-uri.exact-match
+    reason: It takes any redirect URI.
+  - id: redirect-uri.no-errors-to-unregistered
+    reason: It takes any redirect URI, also in a request with other flaws.
+  - id: response-mode.unknown-refused
+    reason: It does not read response_mode.
+  - id: prompt.none-without-session
+    reason: It has no login, so a silent request with no session gets a code.
+  - id: prompt.none-stands-alone
+    reason: It does not read prompt, and gives a code for "none login".
+  - id: prompt.consent-asks-again
+    reason: It has no consent page, and gives a code for prompt=consent.
+  - id: max-age.auth-time-present
+    reason: Its ID tokens have no auth_time, even with max_age.
+  - id: id-token-hint.forged-refused
+    reason: It does not read id_token_hint.
+  - id: request-object.never-ignored
+    reason: It ignores the request parameter, where request_not_supported is due.
+  - id: request-uri.never-ignored
+    reason: It ignores request_uri, and gives a code.
 
 
 

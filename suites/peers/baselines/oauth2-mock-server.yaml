@@ -6,6 +6,40 @@ known:
 
 
   # The authorization endpoint
+  - id: authorize.login-required
+    reason: It has no login, and gives a code to any browser.
+  - id: authorize.post-accepted
+    reason: It answers 404 to an authorization request by POST.
+  - id: authorize.no-cors
+    reason: Its authorization endpoint sends Access-Control-Allow-Origin with a wildcard.
+  - id: authorize.unknown-client-not-redirected
+    reason: It takes any client_id, or none.
+  - id: authorize.repeated-parameter-refused
+    reason: It gives a code when client_id is repeated.
+  - id: authorize.errors-returned
+    reason: It shows the error for an unknown PKCE method as JSON, and does not redirect it to the app.
+  - id: redirect-uri.unregistered-refused
+    reason: It takes any redirect URI.
+  - id: redirect-uri.exact-match
+    reason: It takes any redirect URI.
+  - id: redirect-uri.no-errors-to-unregistered
+    reason: It takes any redirect URI, also in a request with other flaws.
+  - id: response-mode.unknown-refused
+    reason: It does not read response_mode.
+  - id: prompt.none-without-session
+    reason: It has no login, so a silent request with no session gets a code.
+  - id: prompt.none-stands-alone
+    reason: It does not read prompt, and gives a code for "none login".
+  - id: prompt.consent-asks-again
+    reason: It has no consent page, and gives a code for prompt=consent.
+  - id: max-age.auth-time-present
+    reason: Its ID tokens have no auth_time, even with max_age.
+  - id: id-token-hint.forged-refused
+    reason: It does not read id_token_hint.
+  - id: request-object.never-ignored
+    reason: It ignores the request parameter, where request_not_supported is due.
+  - id: request-uri.never-ignored
+    reason: It ignores request_uri, and gives a code.
 
 
 

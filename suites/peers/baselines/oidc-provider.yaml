@@ -6,6 +6,10 @@ known:
 
 
   # The authorization endpoint
+  - id: native.scheme-needs-period
+    reason: It registers a private scheme with no period, which RFC 8252 8.4 says "SHOULD be rejected".
+  - id: pages.frame-ancestors
+    reason: Its development pages and its error page have no Content-Security-Policy.
 
 
 

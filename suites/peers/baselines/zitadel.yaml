@@ -6,6 +6,22 @@ known:
 
 
   # The authorization endpoint
+  - id: authorize.no-cors
+    reason: Its CORS handler covers the authorization endpoint, and admits any origin.
+  - id: authorize.repeated-parameter-refused
+    reason: It picks one value of a repeated parameter.
+  - id: response-mode.unknown-refused
+    reason: It answers an unknown response_mode in the query.
+  - id: prompt.consent-asks-again
+    reason: It has no consent page, and gives a code for prompt=consent.
+  - id: pages.framing-prevented
+    reason: Its login page has no guard against frames, and needs no cookie.
+  - id: pages.frame-ancestors
+    reason: Its login page has no Content-Security-Policy.
+  - id: pages.303-after-password
+    reason: It answers the login form with 302.
+  - id: request-uri.never-ignored
+    reason: It ignores request_uri, where request_uri_not_supported is due.
 
 
 
