@@ -114,6 +114,24 @@ known:
 
 
   # Revocation, introspection, devices, registration and logout
+  - id: revocation.refresh-token-stops-working
+    reason: Revocation answers 200 and revokes nothing.
+  - id: revocation.access-token-stops-working
+    outcome: warn
+    reason: Revocation answers 200 and revokes nothing.
+  - id: revocation.missing-token
+    outcome: warn
+    reason: A revocation with no token gets 200.
+  - id: revocation.needs-client-authentication
+    reason: A revocation with a wrong secret, or none, gets 200.
+  - id: introspection.unknown-token-inactive
+    reason: Every token is reported as active.
+  - id: introspection.forged-token-inactive
+    reason: Every token is reported as active.
+  - id: introspection.needs-authorization
+    reason: Introspection answers any caller.
+  - id: logout.no-redirect-without-hint
+    reason: A logout redirects to any post_logout_redirect_uri.
 
 
 

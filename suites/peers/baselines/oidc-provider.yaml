@@ -33,6 +33,21 @@ known:
 
 
   # Revocation, introspection, devices, registration and logout
+  - id: introspection.foreign-jwt-is-no-error
+    outcome: warn
+    reason: Introspecting a JWT gets 400 with unsupported_token_type, not active false.
+  - id: registration.allows-scripts
+    outcome: warn
+    reason: The CORS preflight of a registration gets 404.
+  - id: registration.no-plain-http-redirect
+    outcome: warn
+    reason: It registers a plain HTTP redirect URI on a remote host, and sends codes there.
+  - id: registration.home-page-shown
+    outcome: warn
+    reason: The development pages do not link to client_uri.
+  - id: client-config.allows-scripts
+    outcome: warn
+    reason: The CORS preflight of a read gets 404.
 
 
 

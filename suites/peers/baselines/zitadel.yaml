@@ -70,6 +70,23 @@ known:
 
 
   # Revocation, introspection, devices, registration and logout
+  - id: revocation.missing-token
+    outcome: warn
+    reason: A revocation with no token gets 200.
+  - id: device.repeated-parameter-refused
+    outcome: warn
+    reason: A request with scope twice gets codes.
+  - id: device.unknown-client-refused
+    reason: An unknown client gets 500 with server_error.
+  - id: device.needs-client-authentication
+    reason: A confidential client's ID alone gets codes.
+  - id: device.approval-gives-tokens
+    reason: After approval the token endpoint answers 500, "user not found".
+  - id: device.complete-uri-shows-code
+    outcome: warn
+    reason: The login and confirmation pages do not show the user code.
+  - id: device.unknown-code-refused
+    reason: An unknown or missing device code gets access_denied, as if a user had refused.
 
 
 
