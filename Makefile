@@ -6,7 +6,7 @@ GOLANGCI_LINT := .bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
 # The project's own tests let the browser resolve no host but this machine.
 test interop mutants bench: export OPVET_LOOPBACK_ONLY := 1
 
-.PHONY: help build browser run test race lint peers interop mutants docs fuzz dist
+.PHONY: help build browser run test race lint peers interop mutants bench docs fuzz dist
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -44,6 +44,10 @@ interop: browser peers ## Try opvet and mockop on other people's software (needs
 
 mutants: browser ## Prove that every check can fail; FAULTS= and CHECKS= take globs, QUICK=1 skips the counts
 	go run ./internal/mutants -faults '$(or $(FAULTS),*)' -checks '$(or $(CHECKS),*)' $(if $(QUICK),-quick)
+
+# Without a package argument, go test prints as it goes and caches nothing.
+bench: browser peers ## Measure both programs beside the peers; ROWS=rs256,start chooses rows
+	cd suites/peers/bench && go test -timeout 20m -run TestGoals -rows '$(or $(ROWS),all)'
 
 docs: ## Write the manual's list of checks anew
 	go run ./internal/checklist > docs/checks.md
