@@ -193,5 +193,5 @@ func TestATeamRunsItsOwnScenarios(t *testing.T) {
 		t.Errorf("steps: %+v", steps)
 	}
 	run(strings.Replace(feature, "refreshes asking", "refreshs asking", 1)).expect(2, "scopes.feature:4", "the app refreshes asking for")
-	opvet(t, "steps").expect(0, "the app refreshes asking for")
+	opvet(t, "steps").expect(0, "the app refreshes …", "asking for")
 }
