@@ -50,7 +50,13 @@ func reportSyntax(err error, text string, found *problems) {
 	source := lines[min(max(at.line, 1), len(lines))-1]
 
 	remedy := "check the indentation, and quote text that holds punctuation"
-	switch {
+	switch start := strings.TrimSpace(source); {
+	case strings.HasPrefix(start, "```"):
+		remedy = "remove the Markdown fences around the text"
+	case strings.HasPrefix(start, "//"), strings.HasPrefix(start, "/*"):
+		remedy = "start a comment with #, or remove it"
+	case strings.ContainsRune(source, '\u00a0'):
+		remedy = "replace the no-break space (U+00A0) on this line with a plain one"
 	case strings.HasPrefix(strings.TrimLeft(source, " "), "\t"):
 		remedy = "indent with spaces, not tabs"
 	case bareVariableInBrackets.MatchString(source):

@@ -36,6 +36,10 @@ func Parse(compact string) (*JWT, error) {
 	if len(parts) != 3 {
 		return &JWT{}, errors.New("a JWT has three parts separated by dots")
 	}
+	// The base64 decoder would skip them, which RFC 7515 5.2 forbids.
+	if strings.ContainsAny(compact, "\r\n") {
+		return &JWT{}, errors.New("it holds a line break; remove it")
+	}
 	header, headerErr := decodePart(parts[0])
 	claims, claimsErr := decodePart(parts[1])
 	signature, signatureErr := b64.Strict().DecodeString(parts[2])

@@ -117,6 +117,10 @@ func (r *rig) send(method, address, body string, headers ...string) reply {
 	for i := 0; i < len(headers); i += 2 {
 		request.Header.Set(headers[i], headers[i+1])
 	}
+	return r.deliver(request)
+}
+
+func (r *rig) deliver(request *http.Request) reply {
 	for _, cookie := range r.jar.Cookies(request.URL) {
 		request.AddCookie(cookie)
 	}
@@ -163,14 +167,18 @@ func (r *rig) walk(from reply) reply {
 	return from
 }
 
-// ask sends a sound authorization request with changes.
-func (r *rig) ask(changes ...with) reply {
+// soundAuthorization returns the parameters of an authorization request, with changes.
+func soundAuthorization(changes ...with) []with {
 	sum := sha256.Sum256([]byte(verifier))
-	sound := with{
+	return append([]with{{
 		"client_id": "web", "redirect_uri": callback, "response_type": "code", "scope": "openid profile email",
 		"state": "a b&c", "nonce": "n-1", "code_challenge": base64.RawURLEncoding.EncodeToString(sum[:]), "code_challenge_method": "S256",
-	}
-	return r.get(r.paths.Authorization, append([]with{sound}, changes...)...)
+	}}, changes...)
+}
+
+// ask sends a sound authorization request with changes.
+func (r *rig) ask(changes ...with) reply {
+	return r.get(r.paths.Authorization, soundAuthorization(changes...)...)
 }
 
 func (r *rig) authorize(changes ...with) url.Values { return r.walk(r.ask(changes...)).params() }
