@@ -99,6 +99,12 @@ func bearerChecks() []Check {
 		Run: func(op *Session) {
 			tokens := op.App().SignIn()
 			seconds, _ := bearerSeconds(op, tokens)
+			// Some providers backdate iat for the sake of slow clocks, which adds nothing to the token's life.
+			if jwt, err := rpclient.ParseJWT(tokens.Access); err == nil {
+				if expiry, expires := jwt.Claims.Int("exp"); expires {
+					seconds = min(seconds, expiry-op.Now().Unix())
+				}
+			}
 
 			That(tokens.Reply, "the lifetime in seconds", seconds, Where("3600 or less", func(n int64) bool { return n <= 3600 }))
 		},

@@ -11,12 +11,17 @@ import (
 	"github.com/opvet/opvet/suites/target"
 )
 
+const (
+	subjectSiteOne = "https://one.opvet.invalid/callback"
+	subjectSiteTwo = "https://two.opvet.invalid/callback"
+)
+
 var (
-	subjectPairwiseClient = subjectClient("pairwise", "one", "https://one.opvet.invalid/callback")
+	subjectPairwiseClient = subjectClient("pairwise", "one", subjectSiteOne)
 	subjectSameHostClient = subjectClient("pairwise", "one, at another path", "https://one.opvet.invalid/other")
-	subjectFarHostClient  = subjectClient("pairwise", "two", "https://two.opvet.invalid/callback")
-	subjectPublicClient   = subjectClient("public", "one", "https://one.opvet.invalid/callback")
-	subjectPublicClient2  = subjectClient("public", "two", "https://two.opvet.invalid/callback")
+	subjectFarHostClient  = subjectClient("pairwise", "two", subjectSiteTwo)
+	subjectPublicClient   = subjectClient("public", "one", subjectSiteOne)
+	subjectPublicClient2  = subjectClient("public", "two", subjectSiteTwo)
 
 	subjectPairwise = AllOf(Listed("subject_types_supported", "pairwise"), Client(subjectPairwiseClient))
 
@@ -104,6 +109,43 @@ func subjectChecks() []Check {
 			sub := subjectAt(op, op.AppFor(subjectPairwiseClient))
 
 			Expect(idTokenOf(op.AppFor(subjectSameHostClient)).Token).To(HaveClaim("sub", Exactly(sub)))
+		},
+	}, {
+		ID: "subject.pairwise-follows-sector-document", Title: "Clients that share a sector document share their pairwise subjects",
+		Rule: Should(Core, "8.1"), Needs: Needs(subjectGiven, subjectPairwise, Listener, registrationOfSectors),
+		Sends:    "One user's sign-ins to two pairwise clients whose redirect URIs have different hosts, and which name one sector_identifier_uri.",
+		Requires: "Both ID tokens have the same sub, since the document's host is the sector.",
+		Why:      "It is how a site moves to another domain without losing its users' accounts.",
+		Mend:     "Take the sector from sector_identifier_uri when a client has one.",
+		Run: func(op *Session) {
+			route := op.Route("sector.json")
+			route.Serve("application/json", `["`+subjectSiteOne+`", "`+subjectSiteTwo+`"]`)
+			inSector := func(redirectURI string) *App {
+				want := subjectClient("pairwise", redirectURI+" in the sector "+route.URL, redirectURI)
+				want.Metadata["sector_identifier_uri"] = route.URL
+				return op.AppFor(want)
+			}
+			sub := subjectAt(op, inSector(subjectSiteOne))
+
+			Expect(idTokenOf(inSector(subjectSiteTwo)).Token).To(HaveClaim("sub", Exactly(sub)))
+		},
+	}, {
+		ID: "subject.pairwise-needs-one-sector", Title: "A pairwise client with several hosts needs a sector document",
+		Rule: Should(Core, "8.1"), Needs: Needs(subjectPairwise),
+		Sends:    "Registrations of a pairwise client with no sector_identifier_uri: with a redirect URI on one host, and with two on different hosts.",
+		Requires: "The second is refused, or not registered as it was asked for. The text puts the duty on the client, so this only warns.",
+		Why:      "A client could list another site's address beside its own, and be given that site's subjects.",
+		Mend:     "Answer invalid_client_metadata when the hosts differ and there is no sector_identifier_uri.",
+		Run: func(op *Session) {
+			register := func(redirectURIs ...string) *Reply {
+				return registrationSend(op, Object{"subject_type": "pairwise", "redirect_uris": redirectURIs})
+			}
+			if control := register(subjectSiteOne); control.JSON.String("client_id") == "" {
+				op.Abort("a pairwise client with one host was not registered: %s", control)
+			}
+
+			Expect(register(subjectSiteOne, subjectSiteTwo)).To(Either(registrationNotKeep("subject_type", "pairwise"),
+				registrationNotKeep("redirect_uris", subjectSiteOne), registrationNotKeep("redirect_uris", subjectSiteTwo)))
 		},
 	}, {
 		ID: "subject.pairwise-hides-user", Title: "A pairwise subject does not give the user's public one away",

@@ -58,7 +58,8 @@ func tlsChecks() []Check {
 	}, {
 		ID: "tls.plain-http-refused", Title: "The endpoints do not work over plain HTTP",
 		Rule: Must(RFC6749, "10.9"), Needs: Needs(tlsInUse),
-		Sends: "An authorization request, a made-up code and a made-up access token, each over TLS and then with the scheme http. " +
+		Sends: "An authorization request, and a made-up code, token or client to the token, UserInfo, device and introspection endpoints. " +
+			"Each is sent over TLS and then with the scheme http. " +
 			"That goes to port 80, unless the endpoint names a port of its own. No secret is sent.",
 		Requires: "The plain request does not get the endpoint's own answer. A closed port, a redirect to https or another error will do.",
 		Why:      "An app with a mistyped address would work, and send its secret and its users' tokens in the clear.",
@@ -71,6 +72,11 @@ func tlsChecks() []Check {
 			requests := []rpclient.Request{authorization, exchange.With(Set("client_id", app.ID))}
 			if op.Has(UserInfo) {
 				requests = append(requests, rpclient.Request{Method: http.MethodGet, URL: op.Endpoint("userinfo_endpoint")}.With(Bearer(Random())))
+			}
+			for _, name := range []string{"device_authorization_endpoint", "introspection_endpoint"} {
+				if op.Has(Endpoint(name)) {
+					requests = append(requests, rpclient.Request{Method: http.MethodPost, URL: op.Endpoint(name)}.With(Set("client_id", Random())))
+				}
 			}
 			tlsExpectPlainRefused(op, requests)
 		},

@@ -2,7 +2,9 @@ package fault
 
 import (
 	"strings"
+	"time"
 
+	"github.com/opvet/opvet/mockop/internal/dialect"
 	"github.com/opvet/opvet/mockop/internal/oauth"
 )
 
@@ -40,6 +42,11 @@ func jwtAccessTokenFaults() []Fault {
 			claims("jwt-access-token-refresh-resets-auth-time", "A refreshed access token has the time of the refresh as auth_time.", setTime("auth_time", 0))),
 		editJSON(OAuthMetadata, "metadata-other-key-set", "The RFC 8414 metadata names another jwks_uri than discovery.",
 			changeText("jwks_uri", func(address string) string { return address + "/v1" })),
+		asLegal(Fault{
+			Name: "legal-backdated-access-tokens", Summary: "Access tokens last an hour, and their iat is set a minute back for the sake of slow clocks.",
+			Policy:      func(s *dialect.Settings) { s.Lifetimes.AccessToken = dialect.Hour },
+			AccessToken: func(c *Context, t *JWT) { setTime("iat", -time.Minute)(c, t.Claims) },
+		}),
 		asLegal(token("legal-plain-jwt-access-tokens", "Access tokens are JWTs that do not claim to follow RFC 9068, and name their client as azp.",
 			func(_ *Context, t *JWT) {
 				t.Header["typ"], t.Claims["azp"] = "JWT", t.Claims["client_id"]

@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"strings"
 
+	"github.com/opvet/opvet/mockop/internal/directory"
 	"github.com/opvet/opvet/mockop/internal/jose"
 	"github.com/opvet/opvet/mockop/internal/oauth"
 )
@@ -46,6 +47,15 @@ func subjectFaults() []Fault {
 				site := oauth.Origin(c.Auth.RedirectURI)
 				return base64.RawURLEncoding.EncodeToString([]byte(site + "|" + c.User.Subject))
 			}),
+		{
+			Name: "pairwise-ignores-sector-document", Summary: "A pairwise sub follows the redirect URI, even if the client has a sector_identifier_uri.",
+			At:     At(Authorization, Interaction, Token, UserInfo),
+			Client: func(_ *Context, client *directory.Client) { client.SectorIdentifierURI = "" },
+		},
+		{
+			Name: "pairwise-spans-hosts", Summary: "A pairwise client can register redirect URIs on several hosts without a sector document.",
+			Skip: Rules("registration.sector-needed"),
+		},
 		renameUser("subject-type-always-pairwise", "A client that registers the subject type public gets a sub of its own.", registeredAsPublic,
 			func(c *Context, sub string) string { return hash(sub, c.Client.ID) }),
 	}

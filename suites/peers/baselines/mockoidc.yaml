@@ -2,6 +2,22 @@
 format: 1
 known:
   # Discovery, keys, ID tokens and claims
+  - id: bearer.challenge-present
+    reason: UserInfo refuses with a JSON error and no WWW-Authenticate header.
+  - id: bearer.only-access-tokens
+    outcome: warn
+    reason: UserInfo takes any unexpired JWT that it signed, so ID tokens and refresh tokens too.
+  - id: bearer.scheme-in-any-case
+    outcome: warn
+    reason: The scheme is compared with "Bearer" letter for letter.
+  - id: claims.standard-types
+    reason: The claim address is a string, not an object.
+  - id: claims.value-formats
+    outcome: warn
+    reason: The default user's phone number has no country code.
+  - id: claims.limited-by-scope
+    outcome: warn
+    reason: The scope profile also releases address and phone_number.
 
 
 

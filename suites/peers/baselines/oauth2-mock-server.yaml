@@ -2,6 +2,26 @@
 format: 1
 known:
   # Discovery, keys, ID tokens and claims
+  - id: discovery.recommended-members
+    outcome: warn
+    reason: Discovery has neither scopes_supported nor claims_supported.
+  - id: discovery.lists-refresh-grant
+    outcome: warn
+    reason: The refresh grant works, and is missing from grant_types_supported.
+  - id: userinfo.post
+    reason: UserInfo is routed for GET alone, so a POST gets 404.
+  - id: bearer.token-required
+    reason: UserInfo never reads the token, and answers a request that has none.
+  - id: bearer.unknown-token-refused
+    reason: UserInfo takes any bearer token.
+  - id: bearer.altered-token-refused
+    reason: UserInfo takes any bearer token, so a changed or unsigned one too.
+  - id: bearer.only-access-tokens
+    outcome: warn
+    reason: UserInfo takes any bearer token, so an ID token, a code or a refresh token too.
+  - id: bearer.query-answer-private
+    outcome: warn
+    reason: UserInfo answers a request with the token in the query, without Cache-Control.
 
 
 

@@ -2,6 +2,14 @@
 format: 1
 known:
   # Discovery, keys, ID tokens and claims
+  - id: bearer.challenge-present
+    reason: UserInfo refuses with a plain 401 and no WWW-Authenticate header.
+  - id: bearer.one-method-only
+    outcome: warn
+    reason: With a token both in the header and in the form, the header wins and the answer is 200.
+  - id: bearer.query-answer-private
+    outcome: warn
+    reason: UserInfo takes the token in the query, and answers without Cache-Control.
 
 
 
