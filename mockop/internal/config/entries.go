@@ -32,6 +32,9 @@ func organizationID(org directory.Organization) string { return org.ID }
 
 // layOver puts the added entries first, so that the login and home pages lead with them.
 func layOver[T any](base, added []T, name func(T) string) []T {
+	if len(added) == 0 && base != nil {
+		return base
+	}
 	replaced := make(map[string]bool, len(added))
 	for _, entry := range added {
 		replaced[name(entry)] = true

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
+	"sync"
 
 	"github.com/opvet/opvet/mockop/internal/core"
 	"github.com/opvet/opvet/mockop/internal/hosted"
@@ -18,7 +19,7 @@ const Prefix = "/_mockop/"
 type API struct {
 	guard   *Guard
 	issuers []*hosted.Issuer
-	mux     *http.ServeMux
+	mux     func() *http.ServeMux // made on first use, since most providers never need it
 	hear    func(core.LogEntry)
 }
 
@@ -53,22 +54,28 @@ var routes = []route{
 // New returns the API. A request that names no issuer means the first.
 // hear is told of each request but those to open routes, which health checks would repeat for ever.
 func New(guard *Guard, issuers []*hosted.Issuer, hear func(core.LogEntry)) *API {
-	api := &API{guard: guard, issuers: issuers, mux: http.NewServeMux(), hear: hear}
+	api := &API{guard: guard, issuers: issuers, hear: hear}
+	api.mux = sync.OnceValue(api.newMux)
+	return api
+}
+
+func (a *API) newMux() *http.ServeMux {
+	mux := http.NewServeMux()
 	for _, route := range routes {
-		api.mux.HandleFunc(route.method+" "+Prefix+route.path, func(w http.ResponseWriter, r *http.Request) {
-			result, err := api.run(route, r)
+		mux.HandleFunc(route.method+" "+Prefix+route.path, func(w http.ResponseWriter, r *http.Request) {
+			result, err := a.run(route, r)
 			if entry := respond(w, r, result, err); !route.open {
-				hear(entry)
+				a.hear(entry)
 			}
 		})
 	}
-	api.mux.HandleFunc(Prefix, api.noRoute)
-	return api
+	mux.HandleFunc(Prefix, a.noRoute)
+	return mux
 }
 
 func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	r.Body = http.MaxBytesReader(w, r.Body, maxBody)
-	a.mux.ServeHTTP(w, r)
+	a.mux().ServeHTTP(w, r)
 }
 
 func (a *API) run(route route, r *http.Request) (any, error) {
@@ -87,7 +94,7 @@ func (a *API) run(route route, r *http.Request) (any, error) {
 func (a *API) noRoute(w http.ResponseWriter, r *http.Request) {
 	var allowed, known []string
 	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodDelete} {
-		if _, pattern := a.mux.Handler(&http.Request{Method: method, URL: r.URL}); pattern != Prefix {
+		if _, pattern := a.mux().Handler(&http.Request{Method: method, URL: r.URL}); pattern != Prefix {
 			allowed = append(allowed, method)
 		}
 	}

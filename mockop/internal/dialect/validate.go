@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -26,6 +27,9 @@ func OneOf(name string, choices []string, values ...string) error {
 // Validate reports every setting that the provider cannot work with.
 func (s *Settings) Validate() error {
 	all := standard()
+	if reflect.DeepEqual(s, &all) {
+		return nil // most starts are spared the work; every other dialect is these settings changed, and is checked
+	}
 	formats, pkceMethods := []string{FormatJWT, FormatOpaque}, []string{"S256", "plain"}
 	grants := append(all.Token.GrantTypes, oauth.GrantAnonymous)
 	problems := []error{

@@ -1,7 +1,9 @@
 package directory
 
 import (
+	"encoding/json"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
@@ -35,7 +37,7 @@ func builtInUsers() []User {
 			"name": "Alice Example", "given_name": "Alice", "family_name": "Example", "middle_name": "Zoë",
 			"nickname": "Ali", "preferred_username": "alice", "gender": "female", "birthdate": "1990-04-01",
 			"profile": "https://example.com/alice", "picture": "https://example.com/alice.png",
-			"website": "https://alice.example.com", "zoneinfo": "Europe/London", "locale": "en-GB", "updated_at": joined,
+			"website": "https://alice.example.com", "zoneinfo": "Europe/London", "locale": "en-GB", "updated_at": json.Number(strconv.Itoa(joined)),
 			"email": "alice@example.com", "email_verified": true,
 			"phone_number": "+442079460000", "phone_number_verified": true,
 			"address": map[string]any{
@@ -64,6 +66,7 @@ func builtInUsers() []User {
 		Claims:     map[string]any{"name": "Carol Example", "email": "carol@example.com", "email_verified": true},
 		TOTPSecret: "JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP",
 	}
+	alice.builtIn, bob.builtIn, carol.builtIn = true, true, true
 	return []User{alice, bob, carol}
 }
 
@@ -71,7 +74,7 @@ func builtInClients(s *dialect.Settings) []Client {
 	api := []string{"https://api.example.com"}
 	client := func(id string, change func(*Client)) Client {
 		c := Client{
-			ID: id, Secret: id + "-secret",
+			ID: id, Secret: id + "-secret", builtIn: true,
 			RedirectURIs:           []string{"http://localhost:3000/callback"},
 			PostLogoutRedirectURIs: []string{"http://localhost:3000/signed-out"},
 		}

@@ -88,6 +88,7 @@ type Client struct {
 
 	patterns     []*regexp.Regexp
 	stranger     bool
+	builtIn      bool
 	registration Registration
 }
 

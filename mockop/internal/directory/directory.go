@@ -36,18 +36,12 @@ type Directory struct {
 	listed *clientList
 }
 
-// New checks the entries and reports all their problems at once.
+// New checks the entries and reports all their problems at once. It neither checks nor copies the
+// built-in ones, which would be half the work of a start: a test has vetted them, and no user holds them.
 func New(entries Entries, s *dialect.Settings) (*Directory, error) {
 	d := &Directory{
 		users: map[string]*User{}, subjects: map[string]*User{}, emails: map[string][]*User{},
 		clients: map[string]*Client{}, organizations: map[string]Organization{},
-	}
-	if entries.Clients == nil {
-		// These are new copies, and a test has vetted them, which spares every start the work.
-		entries.Clients = []Client{}
-		for _, client := range builtInClients(s) {
-			d.clients[client.ID] = &client
-		}
 	}
 	entries = entries.WithBuiltIn(s)
 	var problems []error
@@ -59,13 +53,21 @@ func New(entries Entries, s *dialect.Settings) (*Directory, error) {
 		d.organizations[org.ID] = org
 	}
 	for _, user := range entries.Users {
-		problems = append(problems, d.AddUser(user))
+		if user.builtIn && d.users[user.Username] == nil {
+			problems = append(problems, d.keepUser(&user))
+		} else {
+			problems = append(problems, d.AddUser(user))
+		}
 	}
 	for _, client := range entries.Clients {
 		if d.clients[client.ID] != nil {
 			problems = append(problems, fmt.Errorf("client %q is listed twice", client.ID))
 		}
-		problems = append(problems, d.PutClient(client, s))
+		if client.builtIn {
+			d.clients[client.ID] = &client
+		} else {
+			problems = append(problems, d.PutClient(client, s))
+		}
 	}
 	return d, errors.Join(problems...)
 }
@@ -143,6 +145,10 @@ func (d *Directory) putUser(given User) error {
 	if err != nil {
 		return fmt.Errorf("user %q has a claim that is not JSON: %w", given.Username, err)
 	}
+	return d.keepUser(user)
+}
+
+func (d *Directory) keepUser(user *User) error {
 	user.Password = cmp.Or(user.Password, "password")
 	user.Subject = cmp.Or(user.Subject, "usr_"+user.Username)
 	if other := d.subjects[user.Subject]; other != nil && other.Username != user.Username {

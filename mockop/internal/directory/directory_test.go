@@ -13,7 +13,16 @@ func TestBuiltInEntriesAreValidInEveryDialect(t *testing.T) {
 	g := NewWithT(t)
 	for _, name := range dialect.Names() {
 		settings, _ := dialect.Named(name)
-		g.Expect(directory.New(directory.Entries{}.WithBuiltIn(&settings), &settings)).Error().NotTo(HaveOccurred(), name)
+		d, err := directory.New(directory.Entries{}, &settings)
+		g.Expect(err).NotTo(HaveOccurred(), name)
+		// New takes them on trust, so each is put through what a user's own entry must pass.
+		for _, user := range d.Users(-1) {
+			g.Expect(d.PutUser(*user)).To(Succeed(), name)
+			g.Expect(d.User(user.Username).Claims).To(Equal(user.Claims), name)
+		}
+		for _, client := range d.Clients() {
+			g.Expect(d.PutClient(*client, &settings)).To(Succeed(), name)
+		}
 	}
 }
 

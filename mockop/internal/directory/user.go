@@ -39,6 +39,8 @@ type User struct {
 	Metadata   map[string]any `yaml:"metadata,omitempty" json:"metadata,omitempty"`
 	// Anonymous users sign in with a key, never with a password.
 	Anonymous bool `yaml:"anonymous,omitempty" json:"anonymous,omitempty"`
+
+	builtIn bool
 }
 
 // Membership ties a user to an organization.
