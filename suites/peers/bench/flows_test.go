@@ -16,16 +16,22 @@ func (b *bench) flows(t *testing.T) {
 	for _, result := range b.raceFlows(t) {
 		rates = append(rates, result.rate)
 	}
-	b.add("Code flows", rates[0], atLeast(1.3), rates[1:]...)
+	b.add("Code flows, each provider as it comes", rates[0], atLeast(1.3), rates[2:]...)
+	b.add("Code flows, mockop with opaque access tokens", rates[1], atLeast(1.3), rates[2:]...)
 }
 
-// raceFlows measures mockop, the Node peers and the Go peers, in that order.
+// raceFlows measures mockop, mockop with opaque access tokens, the Node peers and the Go
+// peers, in that order. Opaque tokens halve the signing, and two of the peers have them.
 func (b *bench) raceFlows(t *testing.T) []flowResult {
 	if b.flowResults != nil {
 		return b.flowResults
 	}
-	providers := []peer.Process{peer.Start(t, peer.Mockop(t, "--quiet"))}
-	contenders := []contender{aliceAt(t, providers[0].Issuer).contender(t, "mockop", connections)}
+	var providers []peer.Process
+	var contenders []contender
+	for _, config := range []string{"dialect: standard", "token: {format: opaque}"} {
+		provider := peer.Start(t, peer.Mockop(t, "--quiet", "--config", writeFile(t, "mockop.yaml", config)))
+		providers, contenders = append(providers, provider), append(contenders, aliceAt(t, provider.Issuer).contender(t, "mockop", connections))
+	}
 	for _, name := range []peer.Name{peer.OIDCProvider, peer.OAuth2MockServer, peer.Zitadel, peer.MockOIDC} {
 		provider := peer.Start(t, name.Command(t))
 		l, workers := aliceAt(t, provider.Issuer), connections

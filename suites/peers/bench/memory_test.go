@@ -24,7 +24,7 @@ const (
 
 func (b *bench) memory(t *testing.T) {
 	results := b.raceFlows(t)
-	b.add("Resident memory after the code flows", results[0].memory, atMost(0.5), results[1].memory, results[2].memory)
+	b.add("Resident memory after the code flows", results[0].memory, atMost(0.5), results[2].memory, results[3].memory)
 
 	const generations, flowsEach, beyondEveryLifetime = 10, 2000, 2 * 365 * 24 * time.Hour
 	empty := heapMB()
