@@ -35,6 +35,7 @@ type file struct {
 	feature     *messages.Feature
 	pickles     []*messages.Pickle
 	steps       map[string]*messages.Step // by node ID
+	prose       []prose
 }
 
 func (r *reader) readFile(name, shown string, data []byte) {
@@ -55,7 +56,9 @@ func (r *reader) readFile(name, shown string, data []byte) {
 	}
 	f := &file{name: name, shown: shown, text: text, feature: document.Feature, steps: map[string]*messages.Step{}}
 	f.pickles = gherkin.Pickles(*document, name, newID)
-	for _, node := range f.scenarios() {
+	scenarios := f.scenarios()
+	r.findLostSteps(f)
+	for _, node := range scenarios {
 		r.readScenario(f, node)
 	}
 }
@@ -73,24 +76,28 @@ func syntaxProblems(shown string, err error) []error {
 	return problems
 }
 
-// scenarios lists the scenarios, in rules or not, and indexes all steps.
+// scenarios lists the scenarios, in rules or not, and indexes all steps and descriptions.
 func (f *file) scenarios() []*messages.Scenario {
 	var scenarios []*messages.Scenario
 	visit := func(background *messages.Background, scenario *messages.Scenario) {
 		var steps []*messages.Step
 		if background != nil {
 			steps = background.Steps
+			f.describe(background.Location, background.Description)
 		}
 		if scenario != nil {
 			steps, scenarios = scenario.Steps, append(scenarios, scenario)
+			f.describe(scenario.Location, scenario.Description)
 		}
 		for _, step := range steps {
 			f.steps[step.Id] = step
 		}
 	}
+	f.describe(f.feature.Location, f.feature.Description)
 	for _, child := range f.feature.Children {
 		visit(child.Background, child.Scenario)
 		if child.Rule != nil {
+			f.describe(child.Rule.Location, child.Rule.Description)
 			for _, inner := range child.Rule.Children {
 				visit(inner.Background, inner.Scenario)
 			}

@@ -137,3 +137,26 @@ func FuzzParseJWT(f *testing.F) {
 		}
 	})
 }
+
+// FuzzParseKey holds that a client's key is refused, or can be published and used without a panic.
+func FuzzParseKey(f *testing.F) {
+	const scalar = `"d":"AQEBAQEBAQEBAQEBAQEBAQEBAQEBAQEBAQEBAQEBAQE"`
+	for _, seed := range []string{
+		`{"kty":"EC","crv":"P-256","x":"AA","y":"AA",` + scalar + `}`,
+		`{"kty":"OKP","crv":"Ed25519","x":"iojj3XQJ8ZX9UtstPLpdcspnCb8dlBIb83SIAbQPb1w",` + scalar + `}`,
+		`{"kty":"RSA","n":"AA","e":"AA","p":"AA","q":"AA","d":"AA"}`,
+		"-----BEGIN PUBLIC KEY-----\nAA==\n-----END PUBLIC KEY-----\n",
+	} {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		key, err := rpclient.ParseKey(data)
+		if err != nil {
+			return
+		}
+		_, _ = key.Sign(nil, rpclient.Object{})
+		if public := key.Public(); public.String("kty") == "" || public.String("d") != "" {
+			t.Errorf("the public half is %s", public.JSON())
+		}
+	})
+}

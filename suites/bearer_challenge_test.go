@@ -1,6 +1,9 @@
 package suites
 
-import "testing"
+import (
+	"strings"
+	"testing"
+)
 
 func TestBearerChallengeIsRead(t *testing.T) {
 	for _, c := range []struct {
@@ -25,4 +28,17 @@ func TestBearerChallengeIsRead(t *testing.T) {
 			t.Errorf("%s: found %v, error %q, flaws %v", c.header, challenge.found, code, flaws)
 		}
 	}
+}
+
+// FuzzBearerChallenge holds that nothing is read from a header without the scheme, or that is not in the header.
+func FuzzBearerChallenge(f *testing.F) {
+	f.Add(`DPoP algs="ES256", Bearer realm="a, \"b", error = invalid_token`)
+	f.Fuzz(func(t *testing.T, header string) {
+		challenge := bearerParseChallenge(header)
+		for name, values := range challenge.params {
+			if !challenge.found || !strings.Contains(header, values[0]) {
+				t.Errorf("read %s=%q from %q", name, values, header)
+			}
+		}
+	})
 }

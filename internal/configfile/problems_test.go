@@ -72,6 +72,7 @@ func TestRefusals(t *testing.T) {
 		"```yaml\nrate: 1\n```":                     "Markdown fences",
 		"// mine\n{\"rate\": 1}":                    "start a comment with #",
 		"secret:\u00a0a\nrate: 1":                   "no-break space",
+		"claims: {a: 1,\n  admin:true}":             "f.yaml:2: inside { }, put a space",
 		"- a":                                       "expected keys with values, found a list",
 		"issuer: a\n---\nissuer: b":                 "f.yaml:3: a second YAML document",
 		"claims: &a {b: *a}":                        "no anchor above",

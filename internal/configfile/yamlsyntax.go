@@ -7,7 +7,6 @@ import (
 
 	"github.com/goccy/go-yaml"
 	"github.com/goccy/go-yaml/ast"
-	"github.com/goccy/go-yaml/lexer"
 	"github.com/goccy/go-yaml/parser"
 )
 
@@ -15,8 +14,11 @@ var bareVariableInBrackets = regexp.MustCompile(`[\[{,][^"']*\$\{`)
 
 // yamlDocument parses the one document in text. Its body is nil if the file is empty.
 func yamlDocument(text string, found *problems) (body ast.Node, ok bool) {
-	tokens := lexer.Tokenize(text)
-	if line, err := checkShape(tokens); err != nil {
+	tokens, line, err := tokenize(text)
+	if err == nil {
+		line, err = checkShape(tokens)
+	}
+	if err != nil {
 		found.addf(place{line: line}, "%v", err)
 		return nil, false
 	}
