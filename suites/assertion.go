@@ -59,14 +59,14 @@ func assertionAudienceCases(u assertionUse) {
 }
 
 func assertionExpiryCases(u assertionUse) {
-	past := u.op.Now().Add(-assertionMargin)
-	u.expectRefused("expired", u.signed(Object{"iat": past.Add(-time.Minute).Unix(), "exp": past.Unix()}))
+	// iat stays fresh, or a limit on age would hide that exp is never read.
+	u.expectRefused("expired", u.signed(Object{"exp": u.op.Now().Add(-assertionMargin).Unix()}))
 	u.expectRequired("exp")
 }
 
 func assertionNotBeforeCases(u assertionUse) {
-	future := u.op.Now().Add(assertionMargin)
-	u.expectRefused("nbf in an hour", u.signed(Object{"nbf": future.Unix(), "exp": future.Add(time.Minute).Unix()}))
+	// exp stays near, or a limit on lifetime would hide that nbf is never read.
+	u.expectRefused("nbf in an hour", u.signed(Object{"nbf": u.op.Now().Add(assertionMargin).Unix()}))
 }
 
 // assertionKey returns a copy of a named key. One RSA key serves all its algorithms, since making one is slow.

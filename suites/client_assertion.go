@@ -5,7 +5,13 @@ import (
 	"github.com/opvet/opvet/rpclient"
 )
 
-var clientAssertionOffered = AnyOf(clientAuthOffered(rpclient.PrivateKeyJWT), clientAuthOffered(rpclient.SecretJWT))
+var clientAssertionOffered = AnyOf(clientAssertionWorks(rpclient.PrivateKeyJWT), clientAssertionWorks(rpclient.SecretJWT))
+
+func clientAssertionWorks(method string) Need {
+	return AllOf(clientAuthOffered(method), Witnessed("The provider refuses "+method+"; see the client-auth checks.", func(op *Session) bool {
+		return codeGrant(op.AppFor(clientAuthWant(method))).request().Grants()
+	}))
+}
 
 func clientAssertionChecks() []Check {
 	needs := Needs(clientAssertionOffered)
@@ -110,10 +116,10 @@ func clientAssertionChecks() []Check {
 	}}
 }
 
-// eachAssertingClient runs a case for each of the two JWT methods that is on offer.
+// eachAssertingClient runs a case for each of the two JWT methods that works.
 func eachAssertingClient(op *Session, run func(app *App)) {
 	for _, method := range []string{rpclient.PrivateKeyJWT, rpclient.SecretJWT} {
-		if op.Has(clientAuthOffered(method)) {
+		if op.Has(clientAssertionWorks(method)) {
 			op.Case(method, func() { run(op.AppFor(clientAuthWant(method))) })
 		}
 	}

@@ -15,6 +15,13 @@ const clientAuthMethodList = "token_endpoint_auth_methods_supported"
 
 var clientAuthPunctuation = regexp.MustCompile(`[^A-Za-z0-9]`)
 
+var clientAuthPunctuated = target.Want{
+	Name: "a client that uses HTTP Basic and has punctuation in its ID or secret",
+	Fits: func(c rpclient.Client) bool {
+		return c.AuthMethod == rpclient.SecretBasic && clientAuthPunctuation.MatchString(c.ID+c.Secret)
+	},
+}
+
 func clientAuthWant(method string) target.Want {
 	return target.Want{Name: "a client with the auth_method " + method, Metadata: Object{"token_endpoint_auth_method": method}}
 }
@@ -44,24 +51,32 @@ func clientAuthMethodChecks() []Check {
 		},
 	}, {
 		ID: "client-auth.basic-form-decoded", Title: "Basic credentials are form-decoded",
-		Rule: Must(RFC6749, "2.3.1"),
-		Needs: Needs(Client(ConfidentialClient), clientAuthUsesBasic, Need{Test: func(op *Session) *Lack {
-			if app := op.AppFor(ConfidentialClient); !clientAuthPunctuation.MatchString(app.ID + app.Secret) {
-				return NotConfigured("The client's ID and secret have nothing to encode.", "Give the first confidential client a secret with punctuation.")
-			}
-			return nil
-		}}),
+		Rule:     Must(RFC6749, "2.3.1"),
+		Needs:    Needs(Client(ConfidentialClient), clientAuthUsesBasic, Client(clientAuthPunctuated)),
 		Sends:    "Basic credentials in which every character but letters and digits is percent-encoded, as appendix B has it.",
 		Requires: "Tokens are issued.",
 		Why:      "Clients that follow the standard are locked out as soon as an ID or secret has punctuation.",
 		Mend:     "Split the pair at the first colon, and then form-decode each half.",
 		Run: func(op *Session) {
-			app := op.AppFor(ConfidentialClient)
+			app := op.AppFor(clientAuthPunctuated)
 			pair := clientAuthEscape(app.ID) + ":" + clientAuthEscape(app.Secret)
 
 			reply := app.Exchange(app.Code(), clientAuthBasic(pair))
 
 			Expect(reply).To(IssueTokens())
+		},
+	}, {
+		ID: "client-auth.basic-with-client-id", Title: "A client may send client_id beside Basic credentials",
+		Rule: Must(RFC6749, "3.2.1"), Needs: Needs(Client(ConfidentialClient), clientAuthUsesBasic),
+		Sends:    "A sound request for each grant, with the client's own ID in the form as well as in the header.",
+		Requires: "Tokens are issued.",
+		Why:      "The section lets any client send client_id, and many libraries always do.",
+		Mend:     "Count client_secret as a second way to authenticate, but not client_id.",
+		Run: func(op *Session) {
+			eachTokenGrant(op, ConfidentialClient, func(grant tokenGrant) {
+				grant.request().Tokens()
+				Expect(grant.request(Set("client_id", grant.app.ID))).To(IssueTokens())
+			})
 		},
 	}, {
 		ID: "client-auth.post-works", Title: "A client can send its secret in the body",
@@ -108,6 +123,11 @@ func clientAuthMethodChecks() []Check {
 		},
 	}}
 }
+
+var publicClientWorks = AllOf(Client(PublicClient),
+	Witnessed("The public client gets no token; see client-auth.none-works.", func(op *Session) bool {
+		return IssueTokens().Matches(codeGrant(op.AppFor(PublicClient)).request())
+	}))
 
 var clientAuthUsesBasic = tokenTrait("The confidential client does not use HTTP Basic.", func(op *Session) bool {
 	return op.AppFor(ConfidentialClient).AuthMethod == rpclient.SecretBasic

@@ -22,7 +22,7 @@ func clientAuthRefusalChecks() []Check {
 		Mend:     "Compare the whole secret in constant time, before any grant is looked at.",
 		Run: func(op *Session) {
 			eachTokenGrant(op, ConfidentialClient, func(grant tokenGrant) {
-				if grant.app.Secret != "" {
+				if grant.app.AuthMethod != rpclient.PrivateKeyJWT {
 					grant.request().Tokens()
 					Expect(grant.obtain()(grant.app.WithSecret(Random()))).To(BeOAuthError("invalid_client"))
 				}
@@ -38,7 +38,8 @@ func clientAuthRefusalChecks() []Check {
 	}, {
 		ID: "client-auth.credentials-required", Title: "A confidential client must authenticate",
 		Rule: Must(RFC6749, "3.2.1"), Needs: Needs(confidential),
-		Sends:    "A confidential client's request for each grant with only its client_id, and with nothing that names it.",
+		Sends: "A confidential client's request for each grant with only its client_id, and with nothing that names it. " +
+			"A client that signs assertions also tries an empty secret.",
 		Requires: "The token endpoint answers invalid_client or invalid_request.",
 		Why:      "A stolen code or refresh token would be enough. PKCE does not replace the secret.",
 		Mend:     "Let the client's registration, not the request, decide whether credentials are needed.",
@@ -52,7 +53,12 @@ func clientAuthRefusalChecks() []Check {
 			}
 			eachTokenGrant(op, ConfidentialClient, refused)
 			if op.Has(clientAssertionOffered) {
-				eachAssertingClient(op, func(app *App) { refused(codeGrant(app)) })
+				eachAssertingClient(op, func(app *App) {
+					refused(codeGrant(app))
+					op.Case("Basic with an empty secret", func() {
+						Expect(app.WithAuthMethod(rpclient.SecretBasic).WithSecret("").Exchange(app.Code())).To(BeRefusal())
+					})
+				})
 			}
 		},
 	}, {
@@ -141,7 +147,7 @@ func clientAuthRefusalChecks() []Check {
 	}, {
 		ID: "client-auth.secret-not-in-query", Title: "A secret in the address is not accepted",
 		Rule: Should(RFC6749, "2.3.1"), Needs: Needs(Listed(clientAuthMethodList, rpclient.SecretPost), clientAuthMayPost),
-		Sends:    "An exchange with client_id and client_secret in the query of the token endpoint's address.",
+		Sends:    "An exchange with client_secret in the query of the token endpoint's address.",
 		Requires: "The request is refused. The MUST binds the client, so tolerating this only warns.",
 		Why:      "Addresses are logged, and a client that works this way is never mended.",
 		Mend:     "Read parameters from the body alone; many frameworks merge in the query by default.",
@@ -149,15 +155,14 @@ func clientAuthRefusalChecks() []Check {
 			app := clientAuthPoster(op)
 			app.SignIn()
 			inQuery := func(r *rpclient.Request) {
-				credentials := rpclient.Request{URL: r.URL}.With(Set("client_id", app.ID), Set("client_secret", app.Secret))
-				r.URL = credentials.Address()
+				r.URL = rpclient.Request{URL: r.URL}.With(Set("client_secret", app.Secret)).Address()
 			}
 
-			Expect(app.Exchange(app.Code(), Remove("client_id", "client_secret"), inQuery)).To(BeRefusal())
+			Expect(app.Exchange(app.Code(), Remove("client_secret"), inQuery)).To(BeRefusal())
 		},
 	}, {
 		ID: "client-auth.public-client-needs-id", Title: "A public client must name itself",
-		Rule: Must(RFC6749, "4.1.3"), Needs: Needs(Client(PublicClient)),
+		Rule: Must(RFC6749, "4.1.3"), Needs: Needs(publicClientWorks),
 		Sends:    "A public client's exchange without client_id.",
 		Requires: "The request is refused.",
 		Why:      "The ID is how an app avoids redeeming a code that was issued to another.",

@@ -27,6 +27,11 @@ var clientCredentialsOffered = AllOf(
 	}},
 )
 
+var clientCredentialsWorks = AllOf(clientCredentialsOffered,
+	Witnessed("The machine client gets no token; see client-credentials.redeemable.", func(op *Session) bool {
+		return IssueTokens().Matches(machineGrant(op.AppFor(MachineClient)).request())
+	}))
+
 var clientCredentialsPublic = target.Want{
 	Name: "a public client with the client_credentials grant", Static: true,
 	Metadata: PublicClient.Metadata.With(MachineClient.Metadata),
@@ -40,10 +45,10 @@ var clientCredentialsScoped = Need{Test: func(op *Session) *Lack {
 }}
 
 func clientCredentialsChecks() []Check {
-	needs := Needs(clientCredentialsOffered)
+	needs := Needs(clientCredentialsWorks)
 	return []Check{{
 		ID: "client-credentials.redeemable", Title: "A machine client's credentials buy an access token",
-		Rule: May(RFC6749, "4.4.3"), Needs: needs,
+		Rule: May(RFC6749, "4.4.3"), Needs: Needs(clientCredentialsOffered),
 		Sends:    "A client credentials request with the scope that the target file gives for the client.",
 		Requires: "An access token is issued.",
 		Why:      "Services that call each other have no other grant.",
@@ -65,7 +70,7 @@ func clientCredentialsChecks() []Check {
 		},
 	}, {
 		ID: "client-credentials.public-client-refused", Title: "A public client cannot use client credentials",
-		Rule: Must(RFC6749, "4.4"), Needs: Needs(clientCredentialsOffered, Client(PublicClient)),
+		Rule: Must(RFC6749, "4.4"), Needs: Needs(clientCredentialsWorks, Client(PublicClient)),
 		Sends:    "A client credentials request with nothing but a public client's ID, and the same from one that has this grant in the target file.",
 		Requires: "The request is refused.",
 		Why:      "The ID is in every copy of the app, so anyone could get its tokens.",
@@ -82,7 +87,7 @@ func clientCredentialsChecks() []Check {
 		},
 	}, {
 		ID: "client-credentials.registers-confidential", Title: "A client cannot register for client credentials and go without any",
-		Rule: Should(RFC9700, "2.5"), Needs: Needs(clientCredentialsOffered, DynamicRegistration),
+		Rule: Should(RFC9700, "2.5"), Needs: Needs(clientCredentialsWorks, DynamicRegistration),
 		Sends:    "A registration for this grant with the method none and, if it is accepted as it is, that client's token request.",
 		Requires: "The registration is refused or changed, or no token is issued. Whoever may register could as well get a secret, so this only warns.",
 		Why:      "The client's ID would be all that protects its tokens, and an ID is no secret.",
@@ -103,7 +108,7 @@ func clientCredentialsChecks() []Check {
 		},
 	}, {
 		ID: "client-credentials.scope-when-different", Title: "A machine client is told when it does not get the scope it asked for",
-		Rule: Must(RFC6749, "3.3"), Needs: Needs(clientCredentialsOffered, clientCredentialsScoped),
+		Rule: Must(RFC6749, "3.3"), Needs: Needs(clientCredentialsWorks, clientCredentialsScoped),
 		Sends:    "A client credentials request with a scope that the client can get, and one that does not exist.",
 		Requires: "The token endpoint answers invalid_scope, or names the scope that was really granted.",
 		Why:      "A misspelt scope would show only later, as a refusal by some API.",
@@ -123,7 +128,7 @@ func clientCredentialsChecks() []Check {
 	}, {
 		ID: "client-credentials.scope-limited", Title: "A machine client gets no scope beyond its own",
 		Rule: Should(RFC9700, "2.3"),
-		Needs: Needs(clientCredentialsOffered, Need{Test: func(op *Session) *Lack {
+		Needs: Needs(clientCredentialsWorks, Need{Test: func(op *Session) *Lack {
 			if op.AppFor(MachineClient).Metadata.String("scope") == "" {
 				return NotConfigured("The machine client's scopes are not known.", "Add a machine client with its scope to the target file.")
 			}

@@ -73,7 +73,7 @@ func codeChecks() []Check {
 		ID: "code.bound-to-client", Title: "A code is useless to another client",
 		Rule: Must(RFC6749, "4.1.3"), Needs: Needs(SecondClient),
 		Sends:    "One client's code, with its verifier and redirect URI, under another client's own credentials.",
-		Requires: "The token endpoint answers invalid_grant.",
+		Requires: "The token endpoint answers invalid_grant. If the two have different redirect URIs, invalid_request will do too.",
 		Why:      "Any registered app that came by a code could act for the user of another.",
 		Mend:     "Store the client with the code, and compare it with the one that authenticated.",
 		Run: func(op *Session) {
@@ -81,9 +81,22 @@ func codeChecks() []Check {
 			app.SignIn()
 			eachRivalClient(op, func(rival *App, _ target.Want) {
 				rival.SignIn()
-				Expect(rival.Exchange(app.Code())).To(BeOAuthError("invalid_grant"))
+				errors := []string{"invalid_grant"}
+				if rival.RedirectURI != app.RedirectURI {
+					errors = append(errors, "invalid_request")
+				}
+				Expect(rival.Exchange(app.Code())).To(BeOAuthError(errors...))
 			})
 		},
+	}, {
+		ID: "code.bound-to-sign-in", Title: "A code buys the tokens of its own sign-in",
+		Rule:  Must(Core, "3.1.3.3"),
+		Sends: "A code that is redeemed only after a later sign-in to the same client, by the same user and by a second one.",
+		Requires: "The ID token has neither the later request's nonce nor the other user's sub. " +
+			"A user's own later sign-in may cancel the code; another user's may not.",
+		Why:  "Sign-ins overlap on any busy site, and in two tabs. One user could end up in another's account.",
+		Mend: "Store the user and the request with the code, not with the client or the session.",
+		Run:  codeKeepsItsSignIn,
 	}, {
 		ID: "code.same-redirect-uri", Title: "A code is refused with another redirect URI",
 		Rule:     Must(RFC6749, "4.1.3"),
@@ -165,6 +178,46 @@ func codeChecks() []Check {
 		Mend:     "Lower the lifetime of codes; one minute is common.",
 		Run:      codeRefusedAfter(codeRecommendedLife),
 	}}
+}
+
+func codeKeepsItsSignIn(op *Session) {
+	app := op.App()
+	own := idTokenOf(app).Claims["sub"]
+	notOf := func(later *Response) Matcher[*Token] {
+		return HaveClaim("nonce", Not(Exactly(later.Sent.Get("nonce"))))
+	}
+	op.Case("the same user", func() {
+		first, later := app.Code(), app.Code()
+		if reply := app.Exchange(first); reply.Grants() {
+			Expect(reply.Tokens().IDToken()).To(notOf(later))
+		} else {
+			Expect(reply).To(BeRefusal())
+		}
+	})
+	if !op.Has(SecondUser) {
+		return
+	}
+	op.Case("another user", func() {
+		firstBrowser := op.Browser()
+		secondBrowser := op.FreshBrowserFor(op.Provider.Config.Users[1])
+		other := idTokenOf(app).Claims["sub"]
+		// Both are signed in by now, so that no login takes up the code's short life.
+		op.Use(firstBrowser)
+		first := app.Code()
+		op.Use(secondBrowser)
+		later := app.Code()
+
+		reply := app.Exchange(first)
+
+		if !Expect(reply).To(IssueTokens()) {
+			return
+		}
+		token := reply.Tokens().IDToken()
+		Expect(token).To(notOf(later))
+		if !Exactly(own).Holds(other) { // one sub for both is the finding of subject.differs-between-users
+			Expect(token).To(HaveClaim("sub", Not(Exactly(other))))
+		}
+	})
 }
 
 func codeRefusedAfter(age time.Duration) func(*Session) {

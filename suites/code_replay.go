@@ -26,7 +26,7 @@ func codeReplayChecks() []Check {
 		Run: func(op *Session) {
 			replay := func(app *App) { Expect(app.Exchange(app.SignIn().Response)).To(BeOAuthError("invalid_grant")) }
 			op.EachResponseType(WithCode, func(app *App, _ string) { replay(app) })
-			if op.Has(Client(PublicClient)) {
+			if op.Has(publicClientWorks) {
 				op.Case("a public client", func() { replay(op.AppFor(PublicClient)) })
 			}
 			if op.Has(codeWithoutPKCE(MainClient)) {
@@ -88,7 +88,7 @@ func codeReplayChecks() []Check {
 		},
 	}, {
 		ID: "code.replay-revokes-refresh-token", Title: "Replaying a code ends the refresh token that it bought",
-		Rule: Should(RFC6749, "4.1.2"), Needs: Needs(Refresh), Alone: true,
+		Rule: Should(RFC6749, "4.1.2"), Needs: Needs(refreshWorks), Alone: true,
 		Sends:    "A code for the second time, and then the first exchange's refresh token.",
 		Requires: "The refresh is refused.",
 		Why:      "A thief who redeemed the code first would keep access for as long as they refresh.",

@@ -20,7 +20,7 @@ func isolationChecks() []Check {
 		Run:      func(op *Session) { isolationExpectRefused(op, codeGrant(op.App())) },
 	}, {
 		ID: "isolation.refresh-token", Title: "A refresh token is useless at another issuer",
-		Rule: Must(RFC6749, "6"), Needs: Needs(isolationOtherIssuer, Refresh),
+		Rule: Must(RFC6749, "6"), Needs: Needs(isolationOtherIssuer, refreshWorks),
 		Sends:    "A sound refresh to the token endpoint of the other issuer on the same server.",
 		Requires: "The request is refused.",
 		Why:      "A user of one tenant would get lasting access to another.",

@@ -19,10 +19,14 @@ func jwtBearerChecks() []Check {
 			"The target names no issuer whose assertions the provider trusts.", "Add trusted_issuer to the target file."),
 		Client(jwtBearerClient),
 	)
-	needs := Needs(offered)
+	works := AllOf(offered, Witnessed("The provider refuses a sound assertion grant; see jwt-bearer.redeemable.", func(op *Session) bool {
+		use := jwtBearerUse(op, op.AppFor(jwtBearerClient))
+		return use.send(use.signed(nil)).Grants()
+	}))
+	needs := Needs(works)
 	return []Check{{
 		ID: "jwt-bearer.redeemable", Title: "A trusted issuer's assertion buys an access token",
-		Rule: May(RFC7523, "2.1"), Needs: needs,
+		Rule: May(RFC7523, "2.1"), Needs: Needs(offered),
 		Sends:    "A JWT bearer grant with a sound assertion from the target's trusted issuer.",
 		Requires: "An access token is issued.",
 		Why:      "Discovery offers the grant, and services rely on it to act for a user who is not there.",
@@ -83,7 +87,7 @@ func jwtBearerChecks() []Check {
 	}, {
 		ID: "jwt-bearer.client-credentials-checked", Title: "Client credentials beside an assertion grant are verified",
 		Rule: Must(RFC7523, "3.1"),
-		Needs: Needs(offered, tokenTrait("The client with the JWT bearer grant has no credentials.", func(op *Session) bool {
+		Needs: Needs(works, tokenTrait("The client with the JWT bearer grant has no credentials.", func(op *Session) bool {
 			return op.AppFor(jwtBearerClient).AuthMethod != rpclient.NoAuth
 		})),
 		Sends:    "A sound assertion with a wrong client secret or key.",

@@ -7,7 +7,7 @@ var pkceUnknownMethod = Set("code_challenge_method", "S999")
 func pkceMethodChecks() []Check {
 	return []Check{{
 		ID: "pkce.public-client-needs-challenge", Title: "A public client gets no tokens without PKCE",
-		Rule: Should(RFC9700, "2.1.1"), Needs: Needs(pkceOffered, Client(PublicClient)),
+		Rule: Should(RFC9700, "2.1.1"), Needs: Needs(pkceOffered, publicClientWorks),
 		Sends:    "A public client's sign-in with no challenge and no verifier.",
 		Requires: "It is refused at either endpoint. The MUST binds the client, so a provider that tolerates this gets a warning.",
 		Why:      "A public client has no secret, so without PKCE its code works for anyone who sees it.",
@@ -21,7 +21,7 @@ func pkceMethodChecks() []Check {
 	}, {
 		ID: "pkce.missing-challenge-error", Title: "Where PKCE is required, a missing challenge gives invalid_request",
 		Rule: Must(RFC7636, "4.4.1"),
-		Needs: Needs(Client(PublicClient), tokenTrait("The provider does not require PKCE of public clients.", func(op *Session) bool {
+		Needs: Needs(publicClientWorks, tokenTrait("The provider does not require PKCE of public clients.", func(op *Session) bool {
 			app := op.AppFor(PublicClient)
 			response := app.Authorize(WithoutPKCE)
 			return response.Get("code") == "" || !app.Exchange(response).Grants()

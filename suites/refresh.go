@@ -17,6 +17,14 @@ var refreshTimedClient = target.Want{
 	Fits: func(c rpclient.Client) bool { return refreshLifetime(c) > 0 },
 }
 
+var refreshWorks = refreshWorksFor(MainClient)
+
+func refreshWorksFor(want target.Want) Need {
+	return AllOf(RefreshFor(want), Witnessed("A refresh by "+want.Name+" gets no token; see refresh.redeemable.", func(op *Session) bool {
+		return IssueTokens().Matches(refreshGrant(op.AppFor(want)).request())
+	}))
+}
+
 func refreshLifetime(client rpclient.Client) time.Duration {
 	lifetime, _ := rpclient.ParseObject([]byte(client.Metadata.JSON())) // the target file's numbers become JSON's
 	seconds, _ := lifetime.Int("refresh_token_lifetime")
@@ -43,13 +51,13 @@ func refreshChecks() []Check {
 				}
 			}
 			chain(op.App())
-			if op.Has(RefreshFor(PublicClient)) {
+			if op.Has(publicClientWorks, RefreshFor(PublicClient)) {
 				op.Case("a public client", func() { chain(op.AppFor(PublicClient)) })
 			}
 		},
 	}, {
 		ID: "refresh.access-token-works", Title: "A refreshed access token works, for the same user",
-		Rule: Must(Core, "12.2"), Needs: Needs(Refresh, UserInfo),
+		Rule: Must(Core, "12.2"), Needs: Needs(refreshWorks, UserInfo),
 		Sends:    "The access tokens from before and after a refresh, to UserInfo.",
 		Requires: "UserInfo accepts the new one, and names the same sub.",
 		Why:      "A refresh is worthless if its token is dead, and dangerous if it is somebody else's.",
@@ -67,7 +75,7 @@ func refreshChecks() []Check {
 		},
 	}, {
 		ID: "refresh.unknown-refused", Title: "A refresh token that was never issued is refused",
-		Rule: Must(RFC6749, "6"), Needs: Needs(Refresh),
+		Rule: Must(RFC6749, "6"), Needs: Needs(refreshWorks),
 		Sends:    "A made-up refresh token, and a real one with one character changed.",
 		Requires: "The token endpoint answers invalid_grant.",
 		Why:      "Clients send the user to sign in again on invalid_grant, and on other errors keep retrying.",
@@ -82,7 +90,7 @@ func refreshChecks() []Check {
 		},
 	}, {
 		ID: "refresh.other-token-refused", Title: "No other kind of token passes as a refresh token",
-		Rule: Must(RFC6749, "6"), Needs: Needs(Refresh),
+		Rule: Must(RFC6749, "6"), Needs: Needs(refreshWorks),
 		Sends:    "An access token, an ID token and a code, each in place of the refresh token.",
 		Requires: "The request is refused.",
 		Why:      "These tokens are shown to APIs and browsers, which could then make them last for ever.",
@@ -99,7 +107,7 @@ func refreshChecks() []Check {
 		},
 	}, {
 		ID: "refresh.bound-to-client", Title: "A refresh token is useless to another client",
-		Rule: Must(RFC6749, "6"), Needs: Needs(Refresh, SecondClient),
+		Rule: Must(RFC6749, "6"), Needs: Needs(refreshWorks, SecondClient),
 		Sends:    "One client's refresh token under another client's own credentials.",
 		Requires: "The token endpoint answers invalid_grant. To a client that may not refresh at all, any refusal will do.",
 		Why:      "Any registered app that came by the token would have lasting access to the user's account.",
@@ -118,7 +126,7 @@ func refreshChecks() []Check {
 	}, {
 		ID: "refresh.expired-refused", Title: "An expired refresh token is refused",
 		Rule: Must(RFC6749, "6"), Waits: time.Second, // the real wait is the client's, and the last need tests it
-		Needs: Needs(RefreshFor(refreshTimedClient), Need{Test: func(op *Session) *Lack {
+		Needs: Needs(refreshWorks, RefreshFor(refreshTimedClient), Need{Test: func(op *Session) *Lack {
 			return Waiting(refreshLifetime(op.AppFor(refreshTimedClient).Client) + refreshExpiryMargin).Test(op)
 		}}),
 		Sends:    "An unused refresh token, a minute after the lifetime that the target file gives for its client.",

@@ -12,7 +12,7 @@ import (
 // refreshPause makes the time of a refresh differ from that of the sign-in, in whole seconds.
 const refreshPause = 2 * time.Second
 
-var refreshGivesIDToken = AllOf(Refresh, tokenTrait("The provider returns no ID token from a refresh.", func(op *Session) bool {
+var refreshGivesIDToken = AllOf(refreshWorks, tokenTrait("The provider returns no ID token from a refresh.", func(op *Session) bool {
 	return refreshGrant(op.App()).request().Tokens().ID != ""
 }))
 
@@ -20,15 +20,16 @@ func refreshIDTokenChecks() []Check {
 	return []Check{{
 		ID: "refresh.id-token-same-parties", Title: "A refreshed ID token keeps its issuer, user and audience",
 		Rule: Must(Core, "12.2"), Needs: Needs(refreshGivesIDToken),
-		Sends:    "Two refreshes in a row.",
+		Sends:    "Two refreshes in a row. The same for a pairwise client, if there can be one.",
 		Requires: "Each new ID token has the iss, sub and aud of the first.",
 		Why:      "Clients end the session when these change, or worse, carry on as another user.",
 		Mend:     "Build the ID token from the stored grant, with the same code as at the sign-in.",
-		Run: refreshIDTokens(0, func(_ *Session, first, next *Token) {
-			Expect(next).To(HaveClaim("iss", Exactly(first.Claims["iss"])), HaveClaim("sub", Exactly(first.Claims["sub"])))
-			audience := func(token *Token) []string { return slices.Sorted(slices.Values(token.Claims.Strings("aud"))) }
-			That(next, "ID token claim aud", audience(next), Exactly(audience(first)))
-		}),
+		Run: func(op *Session) {
+			refreshGenerations(op, op.App(), 0, refreshSameParties)
+			if op.Has(subjectPairwise, refreshWorksFor(subjectPairwiseClient)) {
+				op.Case("a pairwise client", func() { refreshGenerations(op, op.AppFor(subjectPairwiseClient), 0, refreshSameParties) })
+			}
+		},
 	}, {
 		ID: "refresh.id-token-valid", Title: "A refreshed ID token is signed and unexpired",
 		Rule: Must(Core, "12.2"), Needs: Needs(refreshGivesIDToken),
@@ -125,18 +126,31 @@ func refreshLaterThan(moment int64) Condition {
 	return Where(fmt.Sprintf("later than %d", moment), func(seconds int64) bool { return seconds > moment })
 }
 
-// refreshIDTokens judges two generations, since what the first refresh gets right may be lost in rotation.
-func refreshIDTokens(pause time.Duration, judge func(op *Session, first, next *Token)) func(*Session) {
-	return func(op *Session) {
-		app := op.App()
-		first := app.SignInForRefresh()
-		if pause > 0 {
-			op.Wait(pause)
-		}
-		second := app.Refresh(first.Refresh).Tokens()
-		op.Case("first refresh", func() { judge(op, first.IDToken(), second.IDToken()) })
-		if third := app.Refresh(cmp.Or(second.Refresh, first.Refresh)); third.JSON.String("id_token") != "" {
-			op.Case("second refresh", func() { judge(op, first.IDToken(), third.Tokens().IDToken()) })
-		}
+// refreshSameParties takes a claim that both tokens lack as unchanged: its absence is another check's finding.
+func refreshSameParties(_ *Session, first, next *Token) {
+	for _, claim := range []string{"iss", "sub"} {
+		That(next, "ID token claim "+claim, next.Claims[claim], Exactly(first.Claims[claim]))
+	}
+	audience := func(token *Token) []string { return slices.Sorted(slices.Values(token.Claims.Strings("aud"))) }
+	That(next, "ID token claim aud", audience(next), Exactly(audience(first)))
+}
+
+// refreshJudge compares the ID token of a refresh with that of the sign-in.
+type refreshJudge func(op *Session, first, next *Token)
+
+func refreshIDTokens(pause time.Duration, judge refreshJudge) func(*Session) {
+	return func(op *Session) { refreshGenerations(op, op.App(), pause, judge) }
+}
+
+// refreshGenerations judges two, since what the first refresh gets right may be lost in rotation.
+func refreshGenerations(op *Session, app *App, pause time.Duration, judge refreshJudge) {
+	first := app.SignInForRefresh()
+	if pause > 0 {
+		op.Wait(pause)
+	}
+	second := app.Refresh(first.Refresh).Tokens()
+	op.Case("first refresh", func() { judge(op, first.IDToken(), second.IDToken()) })
+	if third := app.Refresh(cmp.Or(second.Refresh, first.Refresh)); third.JSON.String("id_token") != "" {
+		op.Case("second refresh", func() { judge(op, first.IDToken(), third.Tokens().IDToken()) })
 	}
 }

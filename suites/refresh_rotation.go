@@ -10,7 +10,7 @@ import (
 // refreshGrace outlasts the time for which providers honour a replaced token, for a client that lost the answer.
 const refreshGrace = 2 * time.Minute
 
-var refreshRotates = AllOf(RefreshFor(PublicClient),
+var refreshRotates = AllOf(publicClientWorks, refreshWorksFor(PublicClient),
 	tokenTrait("The provider does not rotate a public client's refresh tokens.", func(op *Session) bool {
 		app := op.AppFor(PublicClient)
 		old := app.SignInForRefresh().Refresh
@@ -22,7 +22,7 @@ var refreshRotates = AllOf(RefreshFor(PublicClient),
 func refreshRotationChecks() []Check {
 	return []Check{{
 		ID: "refresh.public-client-rotates", Title: "A public client's refresh token is replaced at each use",
-		Rule: Must(RFC9700, "4.14.2"), Needs: Needs(RefreshFor(PublicClient)),
+		Rule: Must(RFC9700, "4.14.2"), Needs: Needs(publicClientWorks, refreshWorksFor(PublicClient)),
 		Sends:    "A public client's refresh, with nothing that binds the token to its sender.",
 		Requires: "The response has a new refresh token.",
 		Why:      "Such a token works for whoever holds it, and only rotation shows that two parties do.",
@@ -45,7 +45,11 @@ func refreshRotationChecks() []Check {
 		Run: func(op *Session) {
 			replay, _ := refreshReplay(op)
 
-			Expect(replay).To(BeOAuthError("invalid_grant"))
+			label := "two generations old"
+			if replay.Grants() && !op.Has(Waiting(refreshGrace)) {
+				label += ", sent at once; --slow would wait out a grace period"
+			}
+			op.Case(label, func() { Expect(replay).To(BeOAuthError("invalid_grant")) })
 		},
 	}, {
 		ID: "refresh.replay-revokes-successor", Title: "Replaying a public client's refresh token ends the current one",

@@ -9,7 +9,7 @@ import (
 )
 
 // refreshNarrowable needs refreshSignInWide to work.
-var refreshNarrowable = AllOf(Refresh, tokenTrait("The provider grants no standard scope beside openid, so there is nothing to narrow.",
+var refreshNarrowable = AllOf(refreshWorks, tokenTrait("The provider grants no standard scope beside openid, so there is nothing to narrow.",
 	func(op *Session) bool { return refreshSpareScope(op) != "" }))
 
 // refreshTakesLess leaves the refusal of a narrower scope to refresh.narrowed-scope.
@@ -32,6 +32,24 @@ func refreshScopeChecks() []Check {
 			tokens := grant.app.Refresh(grant.token).Tokens()
 
 			That(tokens.Reply, refreshScopeSubject, strings.Join(tokenScope(op, grant.app, tokens, grant.whole), " "), SameWords(grant.whole))
+		},
+	}, {
+		ID: "refresh.repeated-scope", Title: "A refresh may name the whole grant, in any order",
+		Rule: Must(RFC6749, "6"), Needs: Needs(refreshNarrowable),
+		Sends:    "A refresh that names the granted scopes in reverse order.",
+		Requires: "An access token is issued.",
+		Why:      "Many libraries send their configured scopes with every refresh, and section 3.3 says that order does not matter.",
+		Mend:     "Split the scope parameter into words, and compare it with the grant as a set.",
+		Run: func(op *Session) {
+			app := op.App()
+			first := app.SignInForRefresh(Scope("openid " + refreshSpareScope(op)))
+			granted := tokenScope(op, app, first, first.Response.Sent.Get("scope"))
+			if slices.Contains(strings.Fields(first.Reply.JSON.String("scope")), "offline_access") {
+				granted = append(granted, "offline_access")
+			}
+			slices.Reverse(granted)
+
+			Expect(app.Refresh(first.Refresh, Scope(strings.Join(granted, " ")))).To(IssueTokens())
 		},
 	}, {
 		ID: "refresh.narrowed-scope", Title: "A refresh that asks for less gets less",
@@ -85,7 +103,7 @@ func refreshScopeChecks() []Check {
 		},
 	}, {
 		ID: "refresh.wider-scope", Title: "A refresh cannot add a scope",
-		Rule: Must(RFC6749, "6"), Needs: Needs(Refresh),
+		Rule: Must(RFC6749, "6"), Needs: Needs(refreshWorks),
 		Sends:    "A refresh that names a scope which the user did not grant.",
 		Requires: "The token endpoint answers invalid_scope, or issues a token without that scope and says so.",
 		Why:      "An app could give itself rights that the user never saw.",

@@ -51,7 +51,7 @@ func resourceChecks() []Check {
 				app := op.AppFor(resourceUserClient)
 				usual := resourceAudience(op, app, app.SignIn().Reply)
 				op.Case("code", func() { resourceExpectAimed(op, app, app.Exchange(app.Code(resourceOf(app)), resourceOf(app)), usual) })
-				if op.Has(RefreshFor(resourceUserClient)) {
+				if op.Has(refreshWorksFor(resourceUserClient)) {
 					op.Case("refresh", func() {
 						resourceExpectAimed(op, app, app.Refresh(app.SignInForRefresh(resourceOf(app)).Refresh, resourceOf(app)), usual)
 					})
@@ -89,7 +89,7 @@ func resourceChecks() []Check {
 		},
 	}, {
 		ID: "resource.refresh-bound", Title: "A refresh token buys nothing for a resource outside its grant",
-		Rule: Must(RFC9700, "4.14.2"), Needs: Needs(resourceSeenByUsers, RefreshFor(resourceUserClient)),
+		Rule: Must(RFC9700, "4.14.2"), Needs: Needs(resourceSeenByUsers, refreshWorksFor(resourceUserClient)),
 		Sends:    "A refresh that names another resource than the sign-in did.",
 		Requires: "The request is refused, or the token is not addressed to that resource.",
 		Why:      "An app could reach APIs that the user never allowed it.",

@@ -54,25 +54,20 @@ func machineGrant(app *App) tokenGrant {
 // client, can use. A grant that does not work at all has a check of its own.
 func eachTokenGrant(op *Session, want target.Want, run func(grant tokenGrant)) {
 	try := func(grant tokenGrant) { op.Case("grant_type="+grant.name, func() { run(grant) }) }
-	works := func(grant tokenGrant) bool {
-		return Remember(op, grant.name+" works for "+grant.app.ID, func() bool { return IssueTokens().Matches(grant.request()) })
-	}
 	app := op.AppFor(want)
 	try(codeGrant(app))
-	if op.Has(RefreshFor(want)) && works(refreshGrant(app)) {
+	if op.Has(refreshWorksFor(want)) {
 		try(refreshGrant(app))
 	}
-	if op.Has(clientCredentialsOffered) {
-		if grant := machineGrant(op.AppFor(MachineClient)); works(grant) {
-			try(grant)
-		}
+	if op.Has(clientCredentialsWorks) {
+		try(machineGrant(op.AppFor(MachineClient)))
 	}
 }
 
 // eachUserClient runs a case for the main client, and for a public one if that is another.
 func eachUserClient(op *Session, run func(app *App)) {
 	run(op.App())
-	if op.Has(Client(PublicClient)) && op.AppFor(PublicClient).ID != op.App().ID {
+	if op.Has(publicClientWorks) && op.AppFor(PublicClient).ID != op.App().ID {
 		op.Case("a public client", func() { run(op.AppFor(PublicClient)) })
 	}
 }
@@ -82,7 +77,7 @@ func eachRivalClient(op *Session, run func(rival *App, want target.Want)) {
 	second := op.OtherApp()
 	want := target.Want{Name: "a second client with a redirect URI", Fits: func(c rpclient.Client) bool { return c.ID == second.ID }}
 	op.Case("a second client", func() { run(second, want) })
-	if !op.Has(Client(PublicClient)) {
+	if !op.Has(publicClientWorks) {
 		return
 	}
 	if public := op.AppFor(PublicClient); public.ID != op.App().ID && public.ID != second.ID {

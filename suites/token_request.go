@@ -50,7 +50,7 @@ func tokenRequestChecks() []Check {
 				}
 				Expect(grant.request(Set(empty, ""))).To(IssueTokens())
 			})
-			if op.Has(Client(PublicClient)) {
+			if op.Has(publicClientWorks) {
 				op.Case("client_secret of a public client", func() {
 					grant := codeGrant(op.AppFor(PublicClient))
 					grant.request().Tokens()
@@ -119,7 +119,7 @@ func tokenRequestChecks() []Check {
 			app.SignIn()
 			without(codeGrant(app), "grant_type", "unsupported_grant_type")
 			without(codeGrant(app), "code", "invalid_grant")
-			if op.Has(Refresh) {
+			if op.Has(refreshWorks) {
 				without(refreshGrant(app), "refresh_token", "invalid_grant")
 			}
 		},
@@ -140,7 +140,7 @@ func tokenRequestChecks() []Check {
 		},
 	}, {
 		ID: "token.unauthorized-grant-type", Title: "A client cannot use a grant that it is not registered for",
-		Rule: Must(RFC6749, "5.2"), Needs: Needs(clientCredentialsOffered, Client(tokenCodeOnlyClient)),
+		Rule: Must(RFC6749, "5.2"), Needs: Needs(clientCredentialsWorks, Client(tokenCodeOnlyClient)),
 		Sends:    "A client credentials request from a client whose grant types lack it.",
 		Requires: "The token endpoint answers unauthorized_client, or another error that blames the grant type or the missing scope.",
 		Why:      "An app that may only act for users would get tokens with no user involved.",

@@ -3,6 +3,7 @@ package fault
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/opvet/opvet/mockop/internal/oauth"
 )
@@ -23,7 +24,19 @@ func laxAssertions(prefix, subject string) []Fault {
 	}
 	byPrefix := lax("audience-prefix", "may have any aud that starts with the issuer.", "audience")
 	byPrefix.When = func(c *Context) bool { return strings.HasPrefix(c.Assertion.Claims.Text("aud"), c.Issuer) }
+	const limit = 10 * time.Minute
+	byAge := lax("age-for-expiry", "counts for ten minutes from its iat, whatever its exp.", "unexpired")
+	byAge.When = func(c *Context) bool {
+		issued, _ := c.Assertion.Claims.Time("iat")
+		return c.Now.Sub(issued) < limit
+	}
+	byLifetime := lax("lifetime-for-nbf", "must expire within ten minutes, but its nbf is not read.", "not-before")
+	byLifetime.When = func(c *Context) bool {
+		expires, _ := c.Assertion.Claims.Time("exp")
+		return expires.Sub(c.Now) < limit
+	}
 	return []Fault{
+		byAge, byLifetime,
 		lax("unsigned", "may have the algorithm none.", "signed"),
 		lax("any-signature", "may be signed with any key.", "signature"),
 		lax("any-subject", "may lack sub or have any.", "subject"),

@@ -42,6 +42,15 @@ func clientAuthFaults() []Fault {
 			},
 		},
 		{
+			Name: "client-auth-empty-secret-for-keys", Summary: "A client that has keys and no secret can authenticate with an empty secret.", At: token,
+			Skip: Rules("client.method-registered"),
+		},
+		{
+			Name: "client-auth-id-counts-as-method", Summary: "client_id beside Basic credentials is refused as a second way to authenticate.", At: token,
+			Stricter: refusedWhen("client.single-method", "invalid_request", "more than one way to authenticate",
+				func(c *Context) bool { return c.AuthMethod == oauth.AuthBasic && c.Param("client_id") != "" }),
+		},
+		{
 			Name: "client-auth-skipped-on-refresh", Summary: "A refresh needs no client secret.",
 			When: onRefresh, Skip: Rules("client.secret-matches", "client.credentials-present"),
 		},

@@ -23,12 +23,45 @@ func racy(name, summary, grantType, rule string, spentAt func(*Context) time.Tim
 	}
 }
 
+// mixedUp builds the ID token of an exchange partly from the client's latest grant.
+func mixedUp(name, summary string, edit func(c *Context, latest *store.Grant, t *JWT)) Fault {
+	key := func(c *Context) string { return "latest grant of " + c.Client.ID }
+	return Fault{
+		Name: name, Summary: summary,
+		// The entry has no expiry of its own, so it cannot be redeemed.
+		Grant: func(c *Context, g *store.Grant) {
+			c.Store.Codes.Put(key(c), store.Code{Grant: g}, c.Now.Add(time.Hour))
+		},
+		IDToken: func(c *Context, t *JWT) {
+			if latest, ok := c.Store.Codes.Get(key(c)); ok && c.GrantType() == oauth.GrantCode && latest.Grant != c.Grant {
+				edit(c, latest.Grant, t)
+			}
+		},
+	}
+}
+
 func codeFaults() []Fault {
 	const spentMemory = 20 * time.Second
 	return []Fault{
 		{Name: "code-unverified", Summary: "Any text passes as a code, another issuer's code too.", Skip: Rules("code.known")},
 		{Name: "code-unknown-wrong-error", Summary: "An unknown code gets invalid_request.", Errors: answeredWith("code.known", "invalid_request")},
+		{
+			Name: "code-lost-beside-token", Summary: "The code of the response type code token is never stored.",
+			Stricter: refusedWhen("code.known", "invalid_grant", "the code was not issued here", func(c *Context) bool {
+				return c.Auth.ResponseType.Has("token") && !c.Auth.ResponseType.Has("id_token")
+			}),
+		},
 		{Name: "code-any-client", Summary: "Any client can redeem a code.", Skip: Rules("code.same-client")},
+		mixedUp("code-nonce-of-latest-request", "The nonce is kept for the client, so a code gets that of its latest sign-in.",
+			func(_ *Context, latest *store.Grant, t *JWT) {
+				t.Claims.SetText("nonce", latest.Request.Params.Get("nonce"))
+			}),
+		mixedUp("code-user-of-latest-login", "The user is kept for the client, so a code names whoever signed in last.",
+			func(c *Context, latest *store.Grant, t *JWT) {
+				if user := c.Directory.FindUser(latest.Login.Username); user != nil && user.Username != c.User.Username {
+					t.Claims["sub"] = user.Subject
+				}
+			}),
 		{Name: "code-redirect-uri-unchecked", Summary: "The redirect_uri of an exchange is not compared.", Skip: Rules("code.same-redirect-uri")},
 		{
 			Name: "code-redirect-uri-prefix", Summary: "The redirect_uri of an exchange need only start like the first.",

@@ -18,6 +18,17 @@ func refreshFaults() []Fault {
 			RefreshRecord: func(c *Context, t *store.Token) { t.Scope = oauth.ParseList(c.Param("scope")) },
 		},
 		{
+			Name: "refresh-refused", Summary: "Refresh tokens are issued, but the grant has no handler.",
+			Stricter: refusedWhen("token.grant-type-supported", "unsupported_grant_type", "unsupported grant type", onRefresh),
+		},
+		{
+			Name: "refresh-scope-compared-as-text", Summary: "A refresh that names the whole grant must keep the order of its scopes.",
+			Stricter: refusedWhen("refresh.scope-within-grant", "invalid_scope", "the scope differs from the grant", func(c *Context) bool {
+				asked := oauth.ParseList(c.Param("scope"))
+				return asked.Covers(c.Presented.Scope) && asked.String() != c.Presented.Scope.String()
+			}),
+		},
+		{
 			Name: "refresh-scope-ignored", Summary: "The scope of a refresh request is ignored.",
 			When: onRefresh, Request: func(c *Context) { c.Params.Del("scope") },
 		},

@@ -12,6 +12,8 @@ func refreshIDTokenFaults() []Fault {
 	return []Fault{
 		refreshed("other-iss", "names another issuer.", func(c *Context, t *JWT) { t.Claims["iss"] = c.Issuer + "/internal" }),
 		refreshed("other-sub", "names another user.", func(_ *Context, t *JWT) { t.Claims["sub"] = "somebody-else" }),
+		onlyWhen(func(c *Context) bool { return onRefresh(c) && pairwiseClient(c) },
+			refreshed("public-sub", "gives a pairwise client the public sub.", func(c *Context, t *JWT) { t.Claims["sub"] = c.User.Subject })),
 		refreshed("other-aud", "has one more audience.", func(c *Context, t *JWT) { t.Claims["aud"] = []string{c.Client.ID, c.Issuer} }),
 		refreshed("bad-signature", "has a signature that does not verify.", func(_ *Context, t *JWT) { t.BreakSignature() }),
 		refreshed("other-at-hash", "has the at_hash of another access token.",
