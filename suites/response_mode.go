@@ -110,7 +110,9 @@ func responseModeChecks() []Check {
 				app.Granted()
 				response := app.Authorize(Set("response_mode", Query))
 				for _, name := range []string{"id_token", "access_token"} {
-					That(response, name+" in the query", response.ByMode[Query].Has(name), Exactly(false))
+					Expect(response).To(func(r *Response) []Mismatch {
+						return Unless(!r.ByMode[Query].Has(name), "the query", "no token", name)
+					})
 				}
 			})
 		},
