@@ -153,6 +153,9 @@ func userinfoChecks() []Check {
 		Mend:     "Sign the claims with the client's algorithm, and set Content-Type to match.",
 		Run: func(op *Session) {
 			userinfoEachSigned(op, func(app *App, alg string, reply *Reply) {
+				if !Expect(reply).To(BeOK()) {
+					return
+				}
 				Expect(reply).To(HaveMediaType("application/jwt"))
 				if That(reply, "whether the body is a JWT", userinfoIsJWT(reply), Exactly(true)) {
 					Expect(reply.JWT()).To(HaveJOSEHeader("alg", Exactly(alg)), BeSignedFor(app))
@@ -161,14 +164,16 @@ func userinfoChecks() []Check {
 		},
 	}, {
 		ID: "userinfo.signed-names-parties", Title: "Signed UserInfo names its issuer and its audience",
-		Rule: Must(Core, "5.3.2"), Needs: Needs(UserInfo, userinfoSigning),
+		Rule: Must(Core, "5.3.2"), Needs: Needs(UserInfo, userinfoSigning, userinfoComesSigned),
 		Sends:    userinfoRequest + " The client has userinfo_signed_response_alg.",
 		Requires: "The claim iss is the issuer, and aud is or includes the client's ID.",
 		Why:      "Without them, an answer that was signed for one client can be passed off to another.",
 		Mend:     "Add both claims before signing.",
 		Run: func(op *Session) {
 			userinfoEachSigned(op, func(app *App, _ string, reply *Reply) {
-				Expect(reply.JWT()).To(HaveClaim("iss", op.TheIssuer()), HaveClaim("aud", Including(app.ID)))
+				if userinfoIsJWT(reply) {
+					Expect(reply.JWT()).To(HaveClaim("iss", op.TheIssuer()), HaveClaim("aud", Including(app.ID)))
+				}
 			})
 		},
 	}}
@@ -255,6 +260,10 @@ var (
 		}
 		return AnyOf(needs...).Test(op)
 	}}
+	userinfoComesSigned = Witnessed("UserInfo sends no JWT to look at; see userinfo.signed-when-registered.", func(op *Session) (signed bool) {
+		userinfoEachSigned(op, func(_ *App, _ string, reply *Reply) { signed = signed || userinfoIsJWT(reply) })
+		return signed
+	})
 )
 
 func userinfoEachSigned(op *Session, run func(app *App, alg string, reply *Reply)) {
@@ -262,9 +271,7 @@ func userinfoEachSigned(op *Session, run func(app *App, alg string, reply *Reply
 		op.Case(alg, func() {
 			if op.Has(userinfoSignsWith(alg)) {
 				app := op.AppFor(userinfoSignedClient(alg))
-				if reply := op.UserInfo(app.SignIn().Access); Expect(reply).To(BeOK()) {
-					run(app, alg, reply)
-				}
+				run(app, alg, op.UserInfo(app.SignIn().Access))
 			}
 		})
 	}
