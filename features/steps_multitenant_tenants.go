@@ -81,5 +81,9 @@ func startAsOtherTenantsApp(w *world) {
 	// The initial access token, if there is one, is not for that tenant.
 	request := rpclient.Request{Method: http.MethodPost, URL: w.tenantEndpoint("registration_endpoint")}
 	answer := w.op.Send(request, rpclient.JSONBody(metadata)).Object()
+	if address := answer.String("registration_client_uri"); address != "" {
+		removal := rpclient.Request{Method: http.MethodDelete, URL: address}
+		w.op.CleanUp(func() { w.op.Send(removal, Bearer(answer.String("registration_access_token"))) })
+	}
 	w.startAtOtherTenant(w.op.AppOf(target.RegisteredClient(metadata, answer)))
 }

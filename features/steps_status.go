@@ -41,7 +41,7 @@ func statusTopic() topic {
 			},
 			{
 				phrase:  `introspection calls ` + anyToken + ` {active|inactive}`,
-				declare: needing(Introspection), plan: introspecting, run: expectActivity,
+				declare: needing(Introspection), plan: judgingActivity, run: expectActivity,
 			},
 			{
 				phrase: `the other issuer calls {the access token|the refresh token} inactive`, plan: askingOtherIssuer, run: expectInactiveElsewhere,
@@ -65,14 +65,33 @@ func tryingToken(p *plan, arguments []string) {
 
 func introspecting(p *plan, arguments []string) {
 	usingToken(p, arguments)
-	kind := p.app
-	p.need(Need{Test: func(op *Session) *Lack {
-		want := kind(op)
-		if op.AppFor(want).AuthMethod == rpclient.NoAuth {
-			want = ConfidentialClient
+	p.need(introspector(p.app).need(func(want target.Want) Need { return AllOf(Client(want), mayIntrospect(want)) }))
+}
+
+func judgingActivity(p *plan, arguments []string) {
+	if introspecting(p, arguments); arguments[1] == "inactive" {
+		p.need(introspector(p.app).need(seesLiveTokens))
+	}
+}
+
+// introspector is the kind of app that introspects for one of this kind.
+func introspector(kind appKind) appKind {
+	return func(op *Session) target.Want {
+		if want := kind(op); op.AppFor(want).AuthMethod != rpclient.NoAuth {
+			return want
 		}
-		return AllOf(Client(want), mayIntrospect(want)).Test(op)
-	}})
+		return ConfidentialClient
+	}
+}
+
+// seesLiveTokens is the control for "inactive". RFC 7662 2.2 lets a provider give
+// that answer for every token that it keeps from the caller.
+func seesLiveTokens(want target.Want) Need {
+	return Need{Test: func(op *Session) *Lack {
+		app := op.AppFor(want)
+		return Witnessed(fmt.Sprintf("Introspection calls even a new token of client %q inactive; see introspection.live-token-active.", app.ID),
+			func(*Session) bool { return app.Introspect(freshAccessToken(app)).Object().Bool("active") }).Test(op)
+	}}
 }
 
 // mayIntrospect needs a client that the provider lets in: RFC 7662 4 leaves it
@@ -147,14 +166,14 @@ func introspect(w *world, name string) {
 	acting, honest := w.introspectors()
 	reply := acting.Introspect(w.namedToken(name).raw, w.edits()...)
 	w.answered(reply, control{"introspection", func() {
-		if !honest.Introspect(w.freshAccessToken(honest)).Object().Bool("active") {
+		if !honest.Introspect(freshAccessToken(honest)).Object().Bool("active") {
 			w.op.Abort("introspection calls a new access token inactive")
 		}
 	}})
 	w.proven["introspection"] = w.proven["introspection"] || reply.JSON.Bool("active")
 }
 
-func (w *world) freshAccessToken(app *App) string {
+func freshAccessToken(app *App) string {
 	if app.RedirectURI == "" {
 		return ownToken(app).Tokens().Access
 	}

@@ -87,15 +87,17 @@ func TestNoCheckPassesOnABrokenProvider(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			env, _ := breaking(t, "standard", answer)
-			for _, c := range catalogue(t) {
-				if !c.AppliesTo("standard") {
-					continue
-				}
-				result := env.Run(t.Context(), c).Result
-				expectExplained(t, result)
-				if result.Outcome == reports.Pass {
-					t.Errorf("%s passes", c.ID)
+			for _, profile := range target.ProfileNames() {
+				env, _ := breaking(t, profile, answer)
+				for _, c := range catalogue(t) {
+					if !c.AppliesTo(profile) || profile != "standard" && c.AppliesTo("standard") {
+						continue
+					}
+					result := env.Run(t.Context(), c).Result
+					expectExplained(t, result)
+					if result.Outcome == reports.Pass {
+						t.Errorf("%s passes", c.ID)
+					}
 				}
 			}
 		})

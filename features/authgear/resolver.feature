@@ -25,6 +25,7 @@ Feature: A reverse proxy asks Authgear whose request it is
   Scenario: A request without credentials gets no verdict
     When the reverse proxy resolves a request with no credentials
     Then the request succeeds
+    And the answer has no body
     And the answer's header lacks "x-authgear-session-valid, x-authgear-user-id"
 
   @id:authgear.resolve-invalid

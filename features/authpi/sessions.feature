@@ -11,6 +11,7 @@ Feature: AuthPI's sessions and logout
     When the app fetches "{issuer}/check-session.html"
     Then the answer has the status 200
     And the answer's header has "Content-Type" starting with "text/html"
+    And the answer mentions "<script"
 
   @id:authpi.check-session-notices-logout @authpi:Check+Session+Iframe
   Scenario: The check-session frame tells an app when the session has ended

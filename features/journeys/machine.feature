@@ -4,8 +4,9 @@ Feature: A service calls an API in its own name
   Background:
     Given the app is a machine app
 
-  @id:journey.machine-token-is-active @must @rfc7662:2.2
+  @id:journey.machine-token-is-active @should @rfc7662:2.2
   Scenario: The API can confirm a service's token
+    Requires: Introspection calls the token active, unless the provider's policy keeps it from its own client.
     Why: An API that introspects would turn every service away.
     Mend: Keep tokens from client credentials where introspection finds them.
 
