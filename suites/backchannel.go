@@ -189,18 +189,13 @@ func logoutSessionSupportDeclared(prefix, channel string, rule Rule) Check {
 	offered, sessions := prefix+"_logout_supported", prefix+"_logout_session_supported"
 	return Check{
 		ID: prefix + ".session-support-declared", Title: "Discovery says whether a " + channel + " logout can name its session",
-		Rule: rule, Needs: Needs(Flag(offered)),
+		Rule: rule, Needs: Needs(Flag(offered), discoveryHas(offered)),
 		Sends:    "A request for the discovery document.",
 		Requires: "If it has " + offered + ", it has " + sessions + " too, true or false.",
 		Why:      "Without it, an app cannot count on sid, and must end all of the user's sessions.",
 		Mend:     "Publish " + sessions + ".",
 		Run: func(op *Session) {
-			document := op.FetchDiscovery()
-			if document.Object().Bool(offered) {
-				Expect(document).To(HaveMember(sessions, Present))
-				return
-			}
-			Expect(document).To(BeJSONObject()) // the offer is the target file's alone
+			Expect(op.FetchDiscovery()).To(HaveMember(sessions, Present))
 		},
 	}
 }

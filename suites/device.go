@@ -15,15 +15,13 @@ import (
 func deviceChecks() []Check {
 	return []Check{{
 		ID: "device.grant-advertised", Title: "A provider with a device endpoint lists the device grant",
-		Rule: Should(RFC8628, "4"), Needs: Needs(Endpoint("device_authorization_endpoint")),
+		Rule: Should(RFC8628, "4"), Needs: Needs(discoveryHas("device_authorization_endpoint")),
 		Sends:    "A request for the discovery document.",
 		Requires: "If it names a device_authorization_endpoint, grant_types_supported has the device grant.",
 		Why:      "That entry is how support for the flow is declared.",
 		Mend:     "Add " + DeviceGrant + " to grant_types_supported.",
 		Run: func(op *Session) {
-			document := op.FetchDiscovery()
-			Expect(document).To(Either(
-				HaveMember("grant_types_supported", Including(DeviceGrant)), HaveMember("device_authorization_endpoint", Absent)))
+			Expect(op.FetchDiscovery()).To(HaveMember("grant_types_supported", Including(DeviceGrant)))
 		},
 	}, {
 		ID: "device.response-format", Title: "A device authorization has the required members, with their types",
