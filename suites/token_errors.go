@@ -71,6 +71,7 @@ type tokenRefusal struct {
 func tokenRefusals(op *Session) []tokenRefusal {
 	const awkward = `"é\`
 	app := op.App()
+	app.SignIn()
 	var refusals []tokenRefusal
 	keep := func(cause string, reply *Reply) {
 		if BeRefusal().Matches(reply) {

@@ -3,6 +3,7 @@ package fault
 import (
 	"net/http"
 	"net/url"
+	"strings"
 
 	"github.com/opvet/opvet/mockop/internal/oauth"
 )
@@ -52,8 +53,9 @@ func authorizationErrorFaults() []Fault {
 			When: (*Context).Refused, Callback: func(_ *Context, cb *Callback) { cb.Params.Set("code", "") },
 		},
 		{
-			Name: "legal-bare-errors", Summary: "Error redirects have no error_description.", Kind: Legal,
-			When: (*Context).Refused, Callback: func(_ *Context, cb *Callback) { cb.Params.Del("error_description") },
+			Name: "legal-bare-errors", Summary: "Error redirects have no error_description, except over PKCE, where RFC 7636 asks for one.", Kind: Legal,
+			When:     func(c *Context) bool { return c.Refused() && !strings.HasPrefix(c.Refusal.Rule, "pkce.") },
+			Callback: func(_ *Context, cb *Callback) { cb.Params.Del("error_description") },
 		},
 	}
 }
