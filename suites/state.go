@@ -55,7 +55,7 @@ func stateChecks() []Check {
 			judge := func(app *App, value string, edits ...Edit) {
 				response := app.With(Set("state", value)).Authorize(edits...)
 				exact := Exactly(value)
-				if !response.Succeeded() || !response.Params.Has("state") && !app.Code().Params.Has("state") {
+				if !response.Succeeded() || !response.Params.Has("state") && !app.Granted().Params.Has("state") {
 					exact = Optional(exact)
 				}
 				Expect(response).To(HaveParam("state", exact), authorizeNotCrash)

@@ -2,6 +2,7 @@ package fault
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
@@ -74,11 +75,11 @@ func authorizationFaults() []Fault {
 		{
 			Name: "authorize-unknown-parameter-refused", Summary: "An authorization request with an unknown parameter is refused.",
 			Stricter: refusingRequests("the request has an unknown parameter", func(c *Context) bool {
-				known := oauth.ParseList(`response_type response_mode client_id redirect_uri scope state nonce prompt max_age display
+				known := strings.Fields(`response_type response_mode client_id redirect_uri scope state nonce prompt max_age display
 					ui_locales claims_locales id_token_hint login_hint acr_values claims request request_uri code_challenge
 					code_challenge_method resource audience org screen_hint iss aud jti iat nbf exp`)
 				for name := range c.Params {
-					if !known.Has(name) {
+					if !slices.Contains(known, name) {
 						return true
 					}
 				}
