@@ -100,8 +100,11 @@ func (f *flow) hintsAtOther() bool {
 }
 
 func (f *flow) signInAutomatically() bool {
-	user := cmp.Or(f.Directory.FindUser(f.Auth.LoginHint), f.Directory.FindUser(f.Auth.HintedSubject),
-		f.Directory.FindUser(f.AutoLogin()))
+	hinted := f.Directory.FindUser(f.Auth.LoginHint)
+	if hinted == nil && f.Auth.LoginHint != "" {
+		f.Note("login_hint %q names no user, and was ignored", f.Auth.LoginHint)
+	}
+	user := cmp.Or(hinted, f.Directory.FindUser(f.Auth.HintedSubject), f.Directory.FindUser(f.AutoLogin()))
 	if user == nil {
 		return false
 	}

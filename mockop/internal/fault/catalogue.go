@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/agnivade/levenshtein"
+	"github.com/opvet/opvet/internal/configfile"
 )
 
 // areas lists each file's rows, in alphabetical order.
@@ -91,9 +91,9 @@ func Named(name string) (*Fault, error) {
 	if i := slices.IndexFunc(rows, func(f Fault) bool { return f.Name == name }); i >= 0 {
 		return &rows[i], nil
 	}
-	name = name[:min(len(name), 100)]
-	nearest := slices.MinFunc(rows, func(a, b Fault) int {
-		return levenshtein.ComputeDistance(name, a.Name) - levenshtein.ComputeDistance(name, b.Name)
-	})
-	return nil, fmt.Errorf("unknown fault %q: did you mean %q? `mockop faults` lists them all", name, nearest.Name)
+	names := make([]string, len(rows))
+	for i := range rows {
+		names[i] = rows[i].Name
+	}
+	return nil, fmt.Errorf("unknown fault %.100q: did you mean %q? `mockop faults` lists them all", name, configfile.Nearest(name, names))
 }

@@ -1,6 +1,6 @@
 // Package fault is the catalogue of deliberate misbehaviour, and the seams through which it acts.
 // A fault is a row; no handler knows its name. The package imports only the mock's data packages:
-// oauth, jose, dialect, directory and store.
+// oauth, jose, dialect, directory and store; and configfile, for the nearest name.
 package fault
 
 import (

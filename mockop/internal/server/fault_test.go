@@ -142,6 +142,7 @@ func TestFaultsCountTimesAndSpareOtherClients(t *testing.T) {
 	r.Expect([]int{ask("service"), ask("service")}).To(Equal([]int{503, 200}))
 	r.Expect(r.Faults.Active()).To(BeEmpty())
 	r.Expect(r.Faults.Enable(fault.Activation{Name: "token-unavailables"})).To(MatchError(ContainSubstring(`"token-unavailable"`)))
+	r.Expect(r.Faults.Enable(fault.Activation{Name: "expired"})).To(MatchError(MatchRegexp(`did you mean "[a-z-]*expired`)))
 }
 
 func TestEachSeamActs(t *testing.T) {

@@ -128,3 +128,13 @@ func TestDeviceGrant(t *testing.T) {
 	r.Expect(poll(device).outcome()).To(Equal("expired_token"))
 	r.Expect(enter(device).status).To(Equal(http.StatusBadRequest))
 }
+
+func TestAutoLoginSaysWhenAHintNamesNobody(t *testing.T) {
+	r := start(t, "standard", fastKeys)
+	r.Expect(r.SetAutoLogin("alice")).To(Succeed())
+
+	tokens := r.login(with{"login_hint": "bobb"})
+
+	r.Expect(r.claims(tokens.Text("id_token"))).To(HaveKeyWithValue("sub", "usr_alice"))
+	r.Expect(r.Log.Entries()[0].Notes).To(ConsistOf(ContainSubstring(`"bobb" names no user`)))
+}
