@@ -27,8 +27,10 @@ func TestEveryDialectRunsACodeFlow(t *testing.T) {
 				HaveKeyWithValue("aud", "web"), HaveKeyWithValue("nonce", "n-1"),
 				HaveKeyWithValue("at_hash", jose.HalfHash("RS256", tokens.Text("access_token")))))
 			r.Expect(r.userInfo(tokens).json).To(And(HaveKeyWithValue("sub", "usr_alice"), Not(HaveKey("email"))))
-			r.Expect(r.claims(r.refresh(tokens).json.Text("id_token"))).To(And(
-				HaveKeyWithValue("auth_time", id["auth_time"]), Not(HaveKey("nonce"))))
+			refreshed := r.claims(r.refresh(tokens).json.Text("id_token"))
+			r.Expect(refreshed).NotTo(HaveKey("nonce"))
+			r.Expect(id.Has("auth_time")).NotTo(Equal(r.Settings().Claims.AuthTimeOnRequest))
+			r.Expect([]any{refreshed["auth_time"]}).To(Equal([]any{id["auth_time"]}))
 		})
 	}
 }
