@@ -25,7 +25,7 @@ type pageBudget struct {
 }
 
 func newPageBudget() *pageBudget {
-	return &pageBudget{unpacked: 300, screenshots: 1 << 20}
+	return &pageBudget{unpacked: 300, screenshots: 400_000}
 }
 
 type evidenceView struct {
@@ -55,6 +55,7 @@ func (b *pageBudget) view(evidence Evidence, finding bool) *evidenceView {
 	deciding := markDeciding(exchanges)
 	view := &evidenceView{Total: len(exchanges)}
 	var current *stretch
+	pictured := false
 	for i, exchange := range exchanges {
 		if current == nil || current.Deciding != exchange.Deciding {
 			current = &stretch{Deciding: exchange.Deciding}
@@ -65,11 +66,15 @@ func (b *pageBudget) view(evidence Evidence, finding bool) *evidenceView {
 			deciding--
 			e.Open = deciding == 0 || e.Screenshot != nil
 		}
-		if !finding {
-			b.screenshots -= len(e.Screenshot)
-			e.ShotWithheld = e.Screenshot != nil && b.screenshots < 0
-		} else if e.Deciding {
+		switch {
+		case finding && e.Deciding:
 			b.unpacked--
+		case !finding && e.Screenshot != nil:
+			// One each, so that a check with many variants leaves room for the others.
+			if !pictured {
+				b.screenshots -= len(e.Screenshot)
+			}
+			e.ShotWithheld, pictured = pictured || b.screenshots < 0, true
 		}
 		// Any other check is packed as a whole.
 		current.Packed = finding && (!e.Deciding || b.unpacked < 0)

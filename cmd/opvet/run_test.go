@@ -3,6 +3,8 @@ package main
 import (
 	"encoding/json"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -20,6 +22,9 @@ func TestEachDialectPassesItsProfileWithBothAgents(t *testing.T) {
 				t.Fatal(err)
 			}
 			browser := opvet(t, "run", "--mock", dialect, "--agent", "browser", "--fail-on", "should").expect(0, "report.html")
+			if page, err := os.Stat(filepath.Join(browser.dir, "opvet-report", "report.html")); err != nil || page.Size() >= 5_000_000 {
+				t.Errorf("want a report under 5 MB, got %+v, %v", page, err)
+			}
 			inBrowser := browser.outcomes()
 			for id, outcome := range inBrowser {
 				if _, documented := profile.Deviations[id]; documented != (outcome == reports.Known) {
