@@ -19,18 +19,19 @@ known:
     outcome: warn
     reason: The scope profile also releases address and phone_number.
 
-
-
   # The authorization endpoint
   - id: authorize.login-required
     reason: It has no login, and gives a code to any browser.
   - id: authorize.unknown-scope-ignored
+    outcome: warn
     reason: It refuses an unknown scope.
   - id: authorize.repeated-parameter-refused
+    outcome: warn
     reason: It takes the first value of a repeated parameter.
   - id: authorize.errors-returned
     reason: It shows every error as JSON, and never redirects one to the app.
   - id: state.optional
+    outcome: warn
     reason: It refuses a request without state.
   - id: redirect-uri.unregistered-refused
     reason: It takes any redirect URI.
@@ -39,12 +40,15 @@ known:
   - id: redirect-uri.no-errors-to-unregistered
     reason: It takes any redirect URI, also in a request with other flaws.
   - id: response-mode.unknown-refused
+    outcome: warn
     reason: It does not read response_mode.
   - id: prompt.none-without-session
     reason: It has no login, so a silent request with no session gets a code.
   - id: prompt.none-stands-alone
+    outcome: warn
     reason: It does not read prompt, and gives a code for "none login".
   - id: prompt.consent-asks-again
+    outcome: warn
     reason: It has no consent page, and gives a code for prompt=consent.
   - id: max-age.auth-time-present
     reason: Its ID tokens have no auth_time, even with max_age.
@@ -54,8 +58,6 @@ known:
     reason: It ignores the request parameter, where request_not_supported is due.
   - id: request-uri.never-ignored
     reason: It ignores request_uri, and gives a code.
-
-
 
   # The token endpoint
   - id: token.expires-in-seconds
@@ -104,17 +106,8 @@ known:
     outcome: warn
     reason: A client_secret in the query authenticates the client.
 
-
-
-  # Revocation, introspection, devices, registration and logout
-
-
-
   # Journeys and organizations
   - id: journey.pkce-no-downgrade
     reason: A verifier is accepted for a code that had no challenge.
   - id: journey.refresh-cannot-widen
     reason: A refresh that asks for more succeeds and names no scope, which claims that all was granted.
-
-
-

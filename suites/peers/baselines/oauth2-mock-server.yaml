@@ -23,8 +23,6 @@ known:
     outcome: warn
     reason: UserInfo answers a request with the token in the query, without Cache-Control.
 
-
-
   # The authorization endpoint
   - id: authorize.login-required
     reason: It has no login, and gives a code to any browser.
@@ -35,6 +33,7 @@ known:
   - id: authorize.unknown-client-not-redirected
     reason: It takes any client_id, or none.
   - id: authorize.repeated-parameter-refused
+    outcome: warn
     reason: It gives a code when client_id is repeated.
   - id: authorize.errors-returned
     reason: It shows the error for an unknown PKCE method as JSON, and does not redirect it to the app.
@@ -45,12 +44,15 @@ known:
   - id: redirect-uri.no-errors-to-unregistered
     reason: It takes any redirect URI, also in a request with other flaws.
   - id: response-mode.unknown-refused
+    outcome: warn
     reason: It does not read response_mode.
   - id: prompt.none-without-session
     reason: It has no login, so a silent request with no session gets a code.
   - id: prompt.none-stands-alone
+    outcome: warn
     reason: It does not read prompt, and gives a code for "none login".
   - id: prompt.consent-asks-again
+    outcome: warn
     reason: It has no consent page, and gives a code for prompt=consent.
   - id: max-age.auth-time-present
     reason: Its ID tokens have no auth_time, even with max_age.
@@ -60,8 +62,6 @@ known:
     reason: It ignores the request parameter, where request_not_supported is due.
   - id: request-uri.never-ignored
     reason: It ignores request_uri, and gives a code.
-
-
 
   # The token endpoint
   - id: token.repeated-parameter
@@ -131,8 +131,6 @@ known:
     outcome: warn
     reason: Codes and refresh tokens are UUIDs.
 
-
-
   # Revocation, introspection, devices, registration and logout
   - id: revocation.refresh-token-stops-working
     reason: Revocation answers 200 and revokes nothing.
@@ -153,8 +151,6 @@ known:
   - id: logout.no-redirect-without-hint
     reason: A logout redirects to any post_logout_redirect_uri.
 
-
-
   # Journeys and organizations
   - id: journey.pkce-missing-verifier
     reason: A code with a challenge is redeemed without a verifier.
@@ -167,10 +163,7 @@ known:
   - id: journey.revoked-refresh-token-dies
     reason: Revocation answers 200 and does nothing.
   - id: journey.revoked-access-token-dies
-    reason: Revocation does nothing, and UserInfo takes any token.
     outcome: warn
+    reason: Revocation does nothing, and UserInfo takes any token.
   - id: journey.introspection-sees-revocation
     reason: Introspection calls every token active.
-
-
-

@@ -1,17 +1,13 @@
 # Findings in oidc-provider, each confirmed against the standard and the wire.
 format: 1
 known:
-  # Discovery, keys, ID tokens and claims
-
-
-
   # The authorization endpoint
   - id: native.scheme-needs-period
+    outcome: warn
     reason: It registers a private scheme with no period, which RFC 8252 8.4 says "SHOULD be rejected".
   - id: pages.frame-ancestors
+    outcome: warn
     reason: Its development pages and its error page have no Content-Security-Policy.
-
-
 
   # The token endpoint
   - id: token.pragma-no-cache
@@ -30,8 +26,6 @@ known:
     outcome: warn
     reason: Asked for an unknown scope alone, it issues a token with no scope and sends no scope member.
 
-
-
   # Revocation, introspection, devices, registration and logout
   - id: introspection.foreign-jwt-is-no-error
     outcome: warn
@@ -48,10 +42,3 @@ known:
   - id: client-config.allows-scripts
     outcome: warn
     reason: The CORS preflight of a read gets 404.
-
-
-
-  # Journeys and organizations
-
-
-

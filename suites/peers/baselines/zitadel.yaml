@@ -11,27 +11,28 @@ known:
     outcome: warn
     reason: UserInfo takes the token in the query, and answers without Cache-Control.
 
-
-
   # The authorization endpoint
   - id: authorize.no-cors
     reason: Its CORS handler covers the authorization endpoint, and admits any origin.
   - id: authorize.repeated-parameter-refused
+    outcome: warn
     reason: It picks one value of a repeated parameter.
   - id: response-mode.unknown-refused
+    outcome: warn
     reason: It answers an unknown response_mode in the query.
   - id: prompt.consent-asks-again
+    outcome: warn
     reason: It has no consent page, and gives a code for prompt=consent.
   - id: pages.framing-prevented
     reason: Its login page has no guard against frames, and needs no cookie.
   - id: pages.frame-ancestors
+    outcome: warn
     reason: Its login page has no Content-Security-Policy.
   - id: pages.303-after-password
+    outcome: warn
     reason: It answers the login form with 302.
   - id: request-uri.never-ignored
     reason: It ignores request_uri, where request_uri_not_supported is due.
-
-
 
   # The token endpoint
   - id: token.no-store
@@ -75,8 +76,6 @@ known:
     outcome: warn
     reason: Refresh tokens are UUIDs.
 
-
-
   # Revocation, introspection, devices, registration and logout
   - id: revocation.missing-token
     outcome: warn
@@ -96,13 +95,8 @@ known:
   - id: device.unknown-code-refused
     reason: An unknown or missing device code gets access_denied, as if a user had refused.
 
-
-
   # Journeys and organizations
   - id: journey.device-approved
     reason: After approval the token endpoint answers 500, "user not found".
   - id: journey.refresh-narrowing-keeps-grant
     reason: A narrowed refresh narrows the new refresh token too.
-
-
-
