@@ -40,6 +40,18 @@ func tokenTopic() topic {
 				run: func(w *world, name string) { w.refresh(w.namedToken(name), w.edits()...) },
 			},
 			{
+				phrase: `the app reuses the original refresh token after any grace period`,
+				doc:    "If it works at once, and the run has a clock hook or --slow, it is sent again two minutes later.",
+				plan: func(p *plan, arguments []string) {
+					refreshing(p, arguments)
+					p.check.Waits += time.Second
+				},
+				run: func(w *world) {
+					token := w.namedToken("the original refresh token")
+					w.answered(w.app.RefreshAfterGrace(token.raw), refreshControl(token.holder))
+				},
+			},
+			{
 				phrase: `the app asks for a token of its own`, doc: "The client credentials grant.", changeable: true,
 				run: func(w *world) { w.askByGrant("client_credentials") },
 			},

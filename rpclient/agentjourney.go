@@ -20,8 +20,8 @@ const (
 	agentMaxNavigations = 100
 )
 
-// ErrRedirectLoop reports a visit that was sent on and on.
-var ErrRedirectLoop = errors.New("the provider redirects without end")
+// errRedirectLoop reports a visit that was sent on and on.
+var errRedirectLoop = errors.New("the provider redirects without end")
 
 // journey is the part of a visit that is the same for both agents: which
 // addresses are the client's, what goes on the wire, and what is recorded.
@@ -74,7 +74,7 @@ func (j *journey) navigate(request *http.Request) (*Exchange, error) {
 	j.hosts = append(j.hosts, canonicalHost(request.URL))
 	j.mu.Unlock()
 	if endless {
-		return nil, &NetworkError{Method: request.Method, URL: request.URL, Err: ErrRedirectLoop}
+		return nil, &NetworkError{Method: request.Method, URL: request.URL, Err: errRedirectLoop}
 	}
 	exchange, err := j.fetch(request)
 	if err != nil {

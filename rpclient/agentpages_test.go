@@ -133,7 +133,7 @@ func (c pageCase) check(t *testing.T, driver Driver, agent UserAgent) {
 	landing, err := tryVisit(t, agent, c.visit)
 	if plain && c.scripted {
 		c.met, c.sent = "other", ""
-		if errors.Is(err, ErrNeedsBrowser) {
+		if errors.Is(err, errNeedsBrowser) {
 			c.met, err = "consent", nil
 		}
 	}

@@ -31,7 +31,7 @@ func TestBrowserEmbeds(t *testing.T) {
 		t.Errorf("a redirect in the frame gave %+v", landing)
 	}
 	plain := siteAgent(t, NewHTTPDriver(siteTransport(t, Network{}), Login{}))
-	if _, err := tryVisit(t, plain, Visit{URL: site.URL, Embed: stranger}); !errors.Is(err, ErrNeedsBrowser) {
+	if _, err := tryVisit(t, plain, Visit{URL: site.URL, Embed: stranger}); !errors.Is(err, errNeedsBrowser) {
 		t.Errorf("the http agent gave %v", err)
 	}
 }

@@ -69,7 +69,7 @@ func (v *browserVisit) serveAsset(request *chrome.Request) *chrome.Response {
 	case v.ctx.Err() != nil:
 	case decoration:
 		assets.silent.Store(source, true)
-	case errors.Is(err, ErrRateLimited):
+	case errors.Is(err, errRateLimited):
 		v.end(err)
 	case provider && request.Purpose != chrome.ForStyle:
 		v.wire.Lock()

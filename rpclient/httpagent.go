@@ -12,8 +12,8 @@ import (
 	"github.com/opvet/opvet/rpclient/internal/walk"
 )
 
-// ErrNeedsBrowser reports a visit that cannot go on without JavaScript.
-var ErrNeedsBrowser = scriptless.ErrNeedsScript
+// errNeedsBrowser reports a visit that cannot go on without JavaScript.
+var errNeedsBrowser = scriptless.ErrNeedsScript
 
 // NewHTTPDriver returns a Driver whose agents walk forms with a cookie jar and
 // run no JavaScript.
@@ -43,7 +43,7 @@ type httpAgent struct {
 
 func (a *httpAgent) Visit(ctx context.Context, visit Visit) (*Landing, error) {
 	if visit.Embed != nil {
-		return &Landing{}, fmt.Errorf("embedding a page in a frame: %w", ErrNeedsBrowser)
+		return &Landing{}, fmt.Errorf("embedding a page in a frame: %w", errNeedsBrowser)
 	}
 	j, err := newJourney(visit, a.driver.transport, a.driver.login, &a.driver.codes)
 	if err != nil {

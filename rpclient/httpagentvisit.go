@@ -72,7 +72,7 @@ func (v httpVisit) leave(ctx context.Context, address *url.URL, exchange *Exchan
 		}
 		if decision.Stop != "" {
 			if decision.Kind == page.Other && document.Text() == "" && len(document.Find("script")) > 0 {
-				decision.Stop = ErrNeedsBrowser.Error()
+				decision.Stop = errNeedsBrowser.Error()
 			}
 			v.stop(shown, decision)
 			return nil, nil

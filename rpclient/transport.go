@@ -31,9 +31,9 @@ const (
 
 func (k ExchangeKind) isAsset() bool { return k == pageAsset || k == remoteAsset }
 
-// ErrRateLimited reports that the provider answered 429. That says nothing
+// errRateLimited reports that the provider answered 429. That says nothing
 // about conformance, so it is an error and not a reply.
-var ErrRateLimited = errors.New("the provider is limiting requests (429); set limits.requests_per_second in the target file, or lower --parallel")
+var errRateLimited = errors.New("the provider is limiting requests (429); set limits.requests_per_second in the target file, or lower --parallel")
 
 // Network says how to reach a provider.
 type Network struct {
@@ -124,7 +124,7 @@ func (t *Transport) send(request *http.Request, kind ExchangeKind) (*Exchange, e
 			return exchange, err
 		}
 		if kind == Navigation || request.Method != http.MethodGet || attempt == maxRateRetries {
-			return exchange, ErrRateLimited
+			return exchange, errRateLimited
 		}
 	}
 }

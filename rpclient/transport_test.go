@@ -33,11 +33,11 @@ func TestTransportRepeatsOnlyWhatIsSafeAfter429(t *testing.T) {
 		wantErr    error
 	}{
 		{http.MethodGet, Direct, "0", 2, 3, nil},
-		{http.MethodGet, Direct, "0", 100, maxRateRetries + 1, ErrRateLimited},
-		{http.MethodPost, Direct, "0", 1, 1, ErrRateLimited},
-		{http.MethodGet, Navigation, "0", 1, 1, ErrRateLimited},
-		{http.MethodGet, Direct, "3600", 1, 1, ErrRateLimited},
-		{http.MethodGet, Direct, "99999999999999", 1, 1, ErrRateLimited},
+		{http.MethodGet, Direct, "0", 100, maxRateRetries + 1, errRateLimited},
+		{http.MethodPost, Direct, "0", 1, 1, errRateLimited},
+		{http.MethodGet, Navigation, "0", 1, 1, errRateLimited},
+		{http.MethodGet, Direct, "3600", 1, 1, errRateLimited},
+		{http.MethodGet, Direct, "99999999999999", 1, 1, errRateLimited},
 	} {
 		site := newFixtureSite(t)
 		var calls atomic.Int32

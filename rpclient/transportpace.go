@@ -54,7 +54,7 @@ func (p *transportPace) backOff(ctx context.Context, header http.Header) error {
 		delay = time.Until(date)
 	}
 	if delay > maxRetryAfter {
-		return fmt.Errorf("asked to wait %s: %w", delay.Round(time.Second), ErrRateLimited)
+		return fmt.Errorf("asked to wait %s: %w", delay.Round(time.Second), errRateLimited)
 	}
 	return p.pause(ctx, delay)
 }
@@ -74,6 +74,6 @@ func (p *transportPace) pause(ctx context.Context, least time.Duration) error {
 	case <-time.After(delay):
 		return nil
 	case <-ctx.Done():
-		return ErrRateLimited
+		return errRateLimited
 	}
 }

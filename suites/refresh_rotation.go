@@ -7,9 +7,6 @@ import (
 	"github.com/opvet/opvet/rpclient"
 )
 
-// refreshGrace outlasts the time for which providers honour a replaced token, for a client that lost the answer.
-const refreshGrace = 2 * time.Minute
-
 var refreshRotates = AllOf(publicClientWorks, refreshWorksFor(PublicClient),
 	tokenTrait("The provider does not rotate a public client's refresh tokens.", func(op *Session) bool {
 		app := op.AppFor(PublicClient)
@@ -46,7 +43,7 @@ func refreshRotationChecks() []Check {
 			replay, _ := refreshReplay(op)
 
 			label := "two generations old"
-			if replay.Grants() && !op.Has(Waiting(refreshGrace)) {
+			if replay.Grants() && !op.Has(Waiting(RefreshGrace)) {
 				label += ", sent at once; --slow would wait out a grace period"
 			}
 			op.Case(label, func() { Expect(replay).To(BeOAuthError("invalid_grant")) })
@@ -92,9 +89,5 @@ func refreshReplay(op *Session) (replay *Reply, latest string) {
 	app := op.AppFor(PublicClient)
 	oldest := app.SignInForRefresh().Refresh
 	latest = app.Refresh(app.Refresh(oldest).Tokens().Refresh).Tokens().Refresh
-	if replay = app.Refresh(oldest); replay.Grants() && op.Has(Waiting(refreshGrace)) {
-		op.Wait(refreshGrace)
-		replay = app.Refresh(oldest)
-	}
-	return replay, latest
+	return app.RefreshAfterGrace(oldest), latest
 }

@@ -41,7 +41,7 @@ Feature: An app keeps the user signed in by refreshing
     And the user has signed in
     When the app refreshes
     And the app refreshes
-    And the app reuses the original refresh token
+    And the app reuses the original refresh token after any grace period
     Then the request is refused
 
   @id:journey.refresh-bound-to-app @must @rfc6749:6

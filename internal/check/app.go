@@ -3,6 +3,7 @@ package check
 import (
 	"net/http"
 	"slices"
+	"time"
 
 	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
@@ -154,6 +155,20 @@ func (a *App) RefreshRequest(refreshToken string, edits ...Edit) rpclient.Reques
 // Refresh redeems a refresh token.
 func (a *App) Refresh(refreshToken string, edits ...Edit) *Reply {
 	return a.op.Send(a.RefreshRequest(refreshToken, edits...))
+}
+
+// RefreshGrace outlasts the time for which providers honour a replaced token, for a client that lost the answer.
+const RefreshGrace = 2 * time.Minute
+
+// RefreshAfterGrace sends a replaced token. If that works and the run can wait, it
+// sends it again after RefreshGrace. The check must declare a short wait.
+func (a *App) RefreshAfterGrace(refreshToken string) *Reply {
+	reply := a.Refresh(refreshToken)
+	if reply.Grants() && a.op.Has(Waiting(RefreshGrace)) {
+		a.op.Wait(RefreshGrace)
+		return a.Refresh(refreshToken)
+	}
+	return reply
 }
 
 // ClientCredentials asks for a token for the app itself.

@@ -42,6 +42,15 @@ func (p *proof) unproven(s stage, e *effect, checks []check.Check) []check.Check
 	})
 }
 
+// remaining is the last resort: all that is unproven. A browser is too dear to
+// start for every fault, so there only those that nothing has noticed get one.
+func (p *proof) remaining(s stage, e *effect, checks []check.Check) []check.Check {
+	if s.browser != "" && len(e.findings) > 0 {
+		return nil
+	}
+	return p.unproven(s, e, checks)
+}
+
 func likeliest(e *effect, checks []check.Check) []check.Check {
 	scores := make(map[string]int, len(checks))
 	for _, c := range checks {

@@ -61,7 +61,7 @@ func (p *proof) perform(s stage) error {
 	if err != nil {
 		return err
 	}
-	for _, choose := range []chooser{p.atHome, p.likelyUnproven, p.unproven} {
+	for _, choose := range []chooser{p.atHome, p.likelyUnproven, p.remaining} {
 		// A fault that nothing has noticed yet is the likeliest to be meant for here.
 		effects := slices.Clone(p.effects)
 		slices.SortStableFunc(effects, func(a, b *effect) int { return cmp.Compare(b.promise(s), a.promise(s)) })
