@@ -27,7 +27,7 @@ func (r *reader) findLostSteps(f *file) {
 		if i < 0 {
 			continue
 		}
-		below := slices.Index(strings.Split(f.text, "\n")[p.heading.Line:], lines[i])
+		below := slices.Index(f.lines[p.heading.Line:], lines[i])
 		r.complain(f, &messages.Location{Line: p.heading.Line + int64(below) + 1}, fmt.Errorf(
 			"%q would not run, since it is read as a description; check its keyword, the space after that and the heading above, or end it with a full stop",
 			strings.TrimSpace(lines[i])))

@@ -31,10 +31,10 @@ func newReader() *reader {
 // file is one parsed .feature file.
 type file struct {
 	name, shown string // within its folder, and in messages
-	text        string
+	lines       []string
 	feature     *messages.Feature
-	pickles     []*messages.Pickle
-	steps       map[string]*messages.Step // by node ID
+	pickles     map[string][]*messages.Pickle // by the scenario's node ID
+	steps       map[string]*messages.Step     // by node ID
 	prose       []prose
 }
 
@@ -54,12 +54,15 @@ func (r *reader) readFile(name, shown string, data []byte) {
 		r.problems = append(r.problems, fmt.Errorf("%s:1: there is no \"Feature:\" line; add one, or remove the file", shown))
 		return
 	}
-	f := &file{name: name, shown: shown, text: text, feature: document.Feature, steps: map[string]*messages.Step{}}
-	f.pickles = gherkin.Pickles(*document, name, newID)
-	scenarios := f.scenarios()
+	f := &file{name: name, shown: shown, lines: strings.Split(text, "\n"), feature: document.Feature}
+	f.steps, f.pickles = map[string]*messages.Step{}, map[string][]*messages.Pickle{}
+	for _, pickle := range gherkin.Pickles(*document, name, newID) {
+		f.pickles[pickle.AstNodeIds[0]] = append(f.pickles[pickle.AstNodeIds[0]], pickle)
+	}
+	scenarios, excerpts := f.scenarios(), f.excerpts()
 	r.findLostSteps(f)
 	for _, node := range scenarios {
-		r.readScenario(f, node)
+		r.readScenario(f, node, excerpts[node.Id])
 	}
 }
 
@@ -114,17 +117,14 @@ func (r *reader) complain(f *file, at *messages.Location, err error) {
 	}
 }
 
-func (r *reader) readScenario(f *file, node *messages.Scenario) {
-	s := &scenario{file: f, line: int(node.Location.Line)}
+func (r *reader) readScenario(f *file, node *messages.Scenario, source excerpt) {
+	s := &scenario{file: f.name, source: source}
 	c := check.Check{
 		ID: "custom." + slug(strings.TrimSuffix(f.name, path.Ext(f.name))) + "." + slug(node.Name), Title: node.Name,
 		Rule: check.Must(check.Standard{Name: "Own features"}, f.feature.Name), Engine: reports.Gherkin, Run: s.run,
 	}
 	var tags []string
-	for _, pickle := range f.pickles {
-		if pickle.AstNodeIds[0] != node.Id {
-			continue
-		}
+	for _, pickle := range f.pickles[node.Id] {
 		s.examples = append(s.examples, r.readSteps(f, pickle, &c))
 		for _, tag := range pickle.Tags {
 			if !slices.Contains(tags, tag.Name) {
@@ -149,7 +149,7 @@ func (r *reader) readScenario(f *file, node *messages.Scenario) {
 	if earlier, taken := r.declared[c.ID]; taken {
 		r.complain(f, node.Location, fmt.Errorf("the ID %s is already used at %s; rename the scenario or give it an @id: tag", c.ID, earlier))
 	}
-	r.declared[c.ID] = fmt.Sprintf("%s:%d", f.shown, s.line)
+	r.declared[c.ID] = fmt.Sprintf("%s:%d", f.shown, node.Location.Line)
 	r.checks = append(r.checks, c)
 }
 

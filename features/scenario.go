@@ -13,15 +13,12 @@ import (
 	"github.com/opvet/opvet/reports"
 )
 
-// chosenTag is put on one scenario of a file so that godog runs that one alone.
-const chosenTag = "@opvet-chosen"
-
 var errStepEnded = errors.New("the step ended the scenario")
 
 // scenario is the body of one check. An outline has several examples.
 type scenario struct {
-	file     *file
-	line     int
+	file     string
+	source   excerpt
 	examples []example
 }
 
@@ -51,8 +48,8 @@ func (s *scenario) run(op *check.Session) {
 	home := op.Browser()
 	godog.TestSuite{
 		Options: &godog.Options{
-			Format: "progress", Output: &log, NoColors: true, Strict: true, Tags: chosenTag,
-			FeatureContents: []godog.Feature{{Name: s.file.name, Contents: s.marked()}},
+			Format: "progress", Output: &log, NoColors: true, Strict: true,
+			FeatureContents: []godog.Feature{{Name: s.file, Contents: s.source.text()}},
 		},
 		// godog calls this before each example, in order.
 		ScenarioInitializer: func(context *godog.ScenarioContext) {
@@ -72,11 +69,6 @@ func (s *scenario) run(op *check.Session) {
 	if len(performances) != len(s.examples) || slices.ContainsFunc(performances, (*performance).cutShort) {
 		op.Abort("godog did not run the whole scenario: %s", strings.TrimSpace(log.String()))
 	}
-}
-
-func (s *scenario) marked() []byte {
-	lines := strings.Split(s.file.text, "\n")
-	return []byte(strings.Join(slices.Insert(lines, s.line-1, chosenTag), "\n"))
 }
 
 func (p *performance) register(context *godog.ScenarioContext) {

@@ -19,9 +19,8 @@ var chosen = flag.String("rows", "", "the rows to measure, separated by commas, 
 
 func TestMain(m *testing.M) { peer.Main(m) }
 
-// bench gathers the table, and the measurements that several rows need.
+// bench keeps the measurements that several rows need.
 type bench struct {
-	lines       []line
 	browserRun  *harnessRun
 	flowResults []flowResult
 }
@@ -47,13 +46,13 @@ func TestGoals(t *testing.T) {
 	}
 	wanted := chosenRows(t)
 	started, b := time.Now(), new(bench)
+	fmt.Print(tableHead)
 	for _, row := range rows {
 		if slices.Contains(wanted, row.name) {
-			fmt.Fprintf(os.Stderr, "%4.0f s  %s\n", time.Since(started).Seconds(), row.name)
 			t.Run(row.name, func(t *testing.T) { row.measure(b, t) })
 		}
 	}
-	fmt.Printf("\n%s\nMeasured in %.0f s on %s.\n\n", table(b.lines), time.Since(started).Seconds(), machine())
+	fmt.Printf("\nMeasured in %.0f s on %s.\n\n", time.Since(started).Seconds(), machine())
 }
 
 func chosenRows(t *testing.T) []string {

@@ -9,6 +9,8 @@ import (
 	"testing"
 )
 
+const tableHead = "\n| Work | Ours | Beside | Ratio | Goal | Met |\n| --- | --- | --- | --- | --- | --- |\n"
+
 // figure is one measurement.
 type figure struct {
 	of    string
@@ -40,9 +42,9 @@ type line struct {
 	beside []figure
 }
 
-// add compares our figure with the hardest of the others to beat.
+// add prints a line that compares our figure with the hardest of the others to beat.
 func (b *bench) add(work string, ours figure, g goal, beside ...figure) {
-	b.lines = append(b.lines, line{work, ours, g, beside})
+	fmt.Println(line{work, ours, g, beside})
 }
 
 func (l line) String() string {
@@ -62,15 +64,6 @@ func (l line) String() string {
 		verdict = "yes"
 	}
 	return fmt.Sprintf("| %s | %s | %s | %.2f | %s %g | %s |", l.work, l.ours, strings.Join(others, "; "), ratio, bound, l.goal.ratio, verdict)
-}
-
-func table(lines []line) string {
-	var text strings.Builder
-	text.WriteString("| Work | Ours | Beside | Ratio | Goal | Met |\n| --- | --- | --- | --- | --- | --- |\n")
-	for _, l := range lines {
-		fmt.Fprintln(&text, l)
-	}
-	return text.String()
 }
 
 func TestALineIsJudgedByTheHardestFigureToBeat(t *testing.T) {
