@@ -68,7 +68,7 @@ func TestMistakesAreNamedWithTheirLine(t *testing.T) {
 		"unknown need":     {tagged("@needs:refesh"), "did you mean @needs:refresh?"},
 		"unknown profile":  {tagged("@profile:authpy"), `the nearest is "authpi"`},
 		"empty ID":         {tagged("@id:"), "is not an ID"},
-		"misspelt keyword": {scenarioOf("Wehn the user signs in\nThen the app receives tokens"), `own.feature:3: "Wehn the user signs in" would not run`},
+		"misspelt keyword": {scenarioOf("Whne the user signs in\nThen the app receives tokens"), `own.feature:3: "Whne the user signs in" would not run`},
 		"no-break space":   {scenarioOf("When\u00a0the user signs in\nThen the app receives tokens"), `own.feature:3: "When\u00a0the user signs in" would not run`},
 		"misspelt heading": {"Feature: Own\n\n  Senario: Lost\n" + signsIn + "\n  Scenario: Mine\n" + signsIn, `own.feature:4: "When the user signs in" would not run`},
 		"no steps":         {scenarioOf(""), "own.feature:2: the scenario \"Mine\" has nothing to run"},

@@ -89,8 +89,8 @@ func authorizerFaults() []Fault {
 			Name: "authorizer-revocation-statuses-swapped", Summary: "Revocation answers 401 without a client_id, and 400 to an unknown one.",
 			At: At(Revocation),
 			Errors: Errors{
-				"revocation.client-id-present": func(e *oauth.Error) { e.WithChallenge(http.StatusUnauthorized, "Basic") },
-				"client.known":                 func(e *oauth.Error) { e.WithChallenge(http.StatusBadRequest, "") },
+				"revocation.client-id-present": func(e *oauth.Error) { _ = e.WithChallenge(http.StatusUnauthorized, "Basic") },
+				"client.known":                 func(e *oauth.Error) { _ = e.WithChallenge(http.StatusBadRequest, "") },
 			},
 		},
 		editJSON(EndSession, "authorizer-logout-without-message", "The JSON answer of a logout has no message.", dropMember("message")),

@@ -18,6 +18,7 @@ import (
 
 	"github.com/opvet/opvet/internal/mocktarget"
 	"github.com/opvet/opvet/reports"
+	"github.com/opvet/opvet/suites"
 	"github.com/opvet/opvet/suites/peers/internal/peer"
 )
 
@@ -27,7 +28,7 @@ const runTimeout = 10 * time.Minute
 type harnessRun struct {
 	seconds, peakMB           float64
 	judged, logins, redirects int
-	inChecks                  time.Duration
+	inChecks, alone           time.Duration // in all checks, and in those that run alone
 	browser                   string
 }
 
@@ -69,10 +70,13 @@ func (b *bench) latency(t *testing.T) {
 		return
 	}
 	one := figure{"`--parallel 1`", 0, " s"}
+	shared := one
 	for _, run := range serial {
 		one.value += run.inChecks.Seconds()
+		shared.value += (run.inChecks - run.alone).Seconds()
 	}
 	b.add(fmt.Sprintf("%d checks with 50 ms added to each response", eight.judged), figure{"`--parallel 8`", eight.seconds, " s"}, atMost(0.25), one)
+	b.add("The same, less the checks that run alone", figure{"`--parallel 8`", eight.seconds - eight.alone.Seconds(), " s"}, atMost(0.25), shared)
 }
 
 // delayedMock starts the embedded mock behind a delay, and returns the flags that vet it.
@@ -108,17 +112,35 @@ func vet(t *testing.T, args ...string) *harnessRun {
 	run := &harnessRun{seconds: time.Since(started).Seconds(), peakMB: peakMB(command.ProcessState)}
 	results, err := reports.Load(out)
 	must(t, err)
-	run.count(results)
+	run.count(results, runAlone(t))
 	return run
+}
+
+// runAlone has the IDs of the checks that run alone against the embedded mock.
+func runAlone(t *testing.T) map[string]bool {
+	catalogue, err := suites.Catalogue()
+	must(t, err)
+	mock, err := mocktarget.Start(mocktarget.Options{Dialect: "standard"})
+	must(t, err)
+	defer mock.Close()
+	alone := map[string]bool{}
+	for _, c := range catalogue {
+		alone[c.ID] = c.RunsAlone(mock.Config)
+	}
+	return alone
 }
 
 // count finds in the evidence how often the password was sent, and how many other
 // authorization requests there were.
-func (r *harnessRun) count(results *reports.Run) {
+func (r *harnessRun) count(results *reports.Run, alone map[string]bool) {
 	r.browser = results.Target.Browser
 	authorizations := 0
 	for _, result := range results.Results {
-		r.inChecks += time.Duration(result.DurationMS) * time.Millisecond
+		took := time.Duration(result.DurationMS) * time.Millisecond
+		r.inChecks += took
+		if alone[result.ID] {
+			r.alone += took
+		}
 		if result.Outcome != reports.Skip {
 			r.judged++
 		}

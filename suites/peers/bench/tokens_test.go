@@ -66,7 +66,7 @@ func tokenIssuer(t *testing.T, name string, provider peer.Process, alg jose.Sign
 		Token string `json:"access_token"`
 	}
 	must(t, json.Unmarshal(probe.body.Bytes(), &answer))
-	if _, err := jose.ParseSigned(answer.Token, []jose.SignatureAlgorithm{alg}); err != nil {
+	if _, err := jose.ParseSignedCompact(answer.Token, []jose.SignatureAlgorithm{alg}); err != nil {
 		t.Fatalf("%s does not sign with %s, so its rate would not compare: %v", name, alg, err)
 	}
 
