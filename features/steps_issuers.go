@@ -6,7 +6,6 @@ import (
 
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
-	"github.com/opvet/opvet/suites/target"
 )
 
 func askingOtherIssuer(p *plan, arguments []string) {
@@ -23,7 +22,7 @@ func askingOtherIssuer(p *plan, arguments []string) {
 }
 
 func introspectElsewhere(op *Session, app *App, token string) *Reply {
-	address := op.Send(target.DiscoveryRequest(op.Provider.Config.OtherIssuer)).Object().String("introspection_endpoint")
+	address := op.FetchDiscoveryOf(op.Provider.Config.OtherIssuer).Object().String("introspection_endpoint")
 	if address == "" {
 		op.Abort("the other issuer has no introspection_endpoint")
 	}

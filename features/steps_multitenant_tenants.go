@@ -44,7 +44,7 @@ func tenantTopic() topic {
 
 func (w *world) tenantEndpoint(member string) string {
 	metadata := Remember(w.op, "scenarios: the other tenant", func() Object {
-		return w.op.Send(target.DiscoveryRequest(w.op.Provider.Config.OtherIssuer)).Object()
+		return w.op.FetchDiscoveryOf(w.op.Provider.Config.OtherIssuer).Object()
 	})
 	if metadata.String(member) == "" {
 		w.op.Abort("the other tenant's metadata has no %s", member)

@@ -27,7 +27,7 @@ func corsChecks() []Check {
 		Run: func(op *Session) {
 			origin := Origin(op.AppFor(corsClient).RedirectURI)
 			op.Case("discovery", func() {
-				Expect(op.Send(target.DiscoveryRequest(op.Issuer()), Header("Origin", origin))).To(corsAllow(origin))
+				Expect(op.FetchDiscovery(Header("Origin", origin))).To(corsAllow(origin))
 			})
 			if op.Has(Endpoint("jwks_uri")) {
 				op.Case("key set", func() { Expect(op.FetchKeys(Header("Origin", origin))).To(corsAllow(origin)) })

@@ -8,6 +8,7 @@ import (
 
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
+	"github.com/opvet/opvet/suites/target"
 )
 
 const (
@@ -25,6 +26,16 @@ func discoveryChecks() []Check {
 		Mend:     "Set Content-Type explicitly. A static file with no extension is often served as text or as a download.",
 		Run: func(op *Session) {
 			Expect(op.FetchDiscovery()).To(HaveStatus(http.StatusOK), HaveMediaType("application/json"), BeJSONObject())
+		},
+	}, {
+		ID: "discovery.not-redirected", Title: "The discovery document is at its own address, with no redirect",
+		Rule: Should(Discovery, "4"), Needs: Needs(discoveryPublished),
+		Sends:    discoveryRequest,
+		Requires: "The first answer is no redirect. The text puts the document at this path and is silent on redirects, so one only warns.",
+		Why:      "Some client libraries follow no redirect here, and cannot start.",
+		Mend:     "Route the path without a final slash, and exempt it from redirects to a language or a canonical address.",
+		Run: func(op *Session) {
+			Expect(op.Send(target.DiscoveryRequest(op.Issuer()))).To(HaveHeader("Location", Absent))
 		},
 	}, {
 		ID: "discovery.issuer-matches", Title: "Discovery names the issuer that it was fetched from",

@@ -43,7 +43,7 @@ func isolationChecks() []Check {
 }
 
 func isolationEndpoint(op *Session, member string) string {
-	address := op.Send(target.DiscoveryRequest(op.Provider.Config.OtherIssuer)).Object().String(member)
+	address := op.FetchDiscoveryOf(op.Provider.Config.OtherIssuer).Object().String(member)
 	if address == "" || address == op.Endpoint(member) {
 		op.Abort("other_issuer has no %s of its own", member)
 	}

@@ -158,8 +158,15 @@ func (op *Session) Post(address string, edits ...rpclient.Edit) *Reply {
 }
 
 // FetchDiscovery returns the discovery document as the provider serves it.
-func (op *Session) FetchDiscovery() *Reply {
-	return op.Send(target.DiscoveryRequest(op.Issuer()))
+func (op *Session) FetchDiscovery(edits ...rpclient.Edit) *Reply {
+	return op.FetchDiscoveryOf(op.Issuer(), edits...)
+}
+
+// FetchDiscoveryOf is FetchDiscovery for another issuer of the provider.
+func (op *Session) FetchDiscoveryOf(issuer string, edits ...rpclient.Edit) *Reply {
+	reply, err := target.Discover(op.ctx, op.Provider.Transport, issuer, edits...)
+	op.Require(err)
+	return &Reply{Reply: reply, op: op}
 }
 
 // FetchKeys returns the provider's key set as it serves it. No text forbids a

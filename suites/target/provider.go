@@ -55,6 +55,25 @@ func DiscoveryRequest(issuer string) rpclient.Request {
 	return rpclient.Request{Method: http.MethodGet, URL: strings.TrimSuffix(issuer, "/") + "/.well-known/openid-configuration"}
 }
 
+// Discover fetches the issuer's discovery document. It follows redirects within the
+// issuer's origin, as some web frameworks add a final slash. One that leads
+// elsewhere more likely means a wrong issuer.
+func Discover(ctx context.Context, transport *rpclient.Transport, issuer string, edits ...rpclient.Edit) (*rpclient.Reply, error) {
+	const maxRedirects = 3
+	request := DiscoveryRequest(issuer).With(edits...)
+	for followed := 0; ; followed++ {
+		reply, err := transport.Send(ctx, request)
+		if err != nil || followed == maxRedirects {
+			return reply, err
+		}
+		next := reply.Redirect()
+		if next == nil || !strings.HasPrefix(request.URL, next.Scheme+"://"+next.Host+"/") {
+			return reply, nil
+		}
+		request.URL = next.String()
+	}
+}
+
 // Connect reads discovery. The document may be missing or broken as long as the
 // target file names the authorization and token endpoints.
 func Connect(ctx context.Context, config *Config, transport *rpclient.Transport) (*Provider, error) {
@@ -62,7 +81,7 @@ func Connect(ctx context.Context, config *Config, transport *rpclient.Transport)
 	if err != nil {
 		return nil, err
 	}
-	reply, err := transport.Send(ctx, DiscoveryRequest(config.Issuer))
+	reply, err := Discover(ctx, transport, config.Issuer)
 	if err != nil {
 		return nil, fmt.Errorf("the provider cannot be reached: %w", err)
 	}

@@ -42,12 +42,24 @@ func servedAs(endpoint Endpoint, name, summary, contentType string) Fault {
 	}}
 }
 
+func redirected(endpoint Endpoint, name, summary string) Fault {
+	return Fault{
+		Name: name, Summary: summary, At: At(endpoint),
+		When: func(c *Context) bool { return c.HTTP.Method == http.MethodGet && !c.Params.Has("version") },
+		Response: func(_ *Context, r *Response) {
+			r.Replace(http.StatusFound, "text/plain", "")
+			r.Header.Set("Location", "?version=current")
+		},
+	}
+}
+
 func discoveryFaults() []Fault {
 	document := func(name, summary string, edit func(*Context, oauth.Object)) Fault {
 		return editJSON(Discovery, name, summary, edit)
 	}
 	return []Fault{
 		servedAs(Discovery, "discovery-served-as-text", "The discovery document is served as text/plain.", "text/plain"),
+		redirected(Discovery, "discovery-redirected", "Discovery redirects to the current version of the document."),
 		document("discovery-wrong-issuer", "Discovery names another issuer.", setMember("issuer", otherIssuer)),
 		document("discovery-issuer-extra-slash", "Discovery adds a slash to the issuer.",
 			func(c *Context, d oauth.Object) { d["issuer"] = c.Issuer + "/" }),

@@ -11,7 +11,6 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"math/big"
-	"net/http"
 	"slices"
 	"sync"
 	"time"
@@ -107,14 +106,7 @@ func keyFaults() []Fault {
 			func(_ *Context, key oauth.Object) { certifyKey(key, key) })),
 		asLegal(addKey("legal-encryption-key", "An encryption key is published too.",
 			func(_ *Context, key oauth.Object) { key["use"], key["alg"] = "enc", "RSA-OAEP" })),
-		{
-			Name: "legal-keys-redirected", Summary: "jwks_uri redirects to the current version of the key set.", Kind: Legal,
-			At: At(JWKS), When: func(c *Context) bool { return c.HTTP.Method == http.MethodGet && !c.Params.Has("version") },
-			Response: func(_ *Context, r *Response) {
-				r.Replace(http.StatusFound, "text/plain", "")
-				r.Header.Set("Location", "?version=current")
-			},
-		},
+		asLegal(redirected(JWKS, "legal-keys-redirected", "jwks_uri redirects to the current version of the key set.")),
 		asLegal(editKeySet("legal-bare-keys", "Keys have neither use nor alg, and the one in use comes last.",
 			func(_ *Context, keys []oauth.Object) []oauth.Object {
 				for _, key := range keys {
