@@ -32,6 +32,9 @@ type Client struct {
 	Key *Key
 	// Metadata is what is registered, under the names of RFC 7591.
 	Metadata Object
+	// Assumed names the metadata that was asked for, and that the registration's
+	// answer did not repeat. The provider may have ignored it (RFC 7591 2).
+	Assumed []string
 }
 
 // Credentials returns the edit that authenticates a request as the client. An

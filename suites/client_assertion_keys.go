@@ -42,7 +42,7 @@ func clientAssertionKeyChecks() []Check {
 		ID: "client-assertion.registered-algorithm", Title: "A client assertion must use the registered algorithm",
 		Rule: Must(Registration, "2"),
 		Needs: Needs(DynamicRegistration, tokenTrait("The provider registers no client for RS256 or HS256 assertions.", func(op *Session) bool {
-			return op.Has(AnyOf(clientAssertionWith(op, "HS256"), clientAssertionWith(op, "RS256")))
+			return clientAssertionPins(op, "HS256") || clientAssertionPins(op, "RS256")
 		})),
 		Sends:    "An assertion made with the client's own key or secret, but not with its token_endpoint_auth_signing_alg.",
 		Requires: "The request is refused.",
@@ -50,7 +50,7 @@ func clientAssertionKeyChecks() []Check {
 		Mend:     "Compare the assertion's alg with the registered one before verifying.",
 		Run: func(op *Session) {
 			for _, pair := range [][2]string{{"HS256", "HS384"}, {"RS256", "RS384"}} {
-				if registered, other := pair[0], pair[1]; op.Has(clientAssertionWith(op, registered)) {
+				if registered, other := pair[0], pair[1]; clientAssertionPins(op, registered) {
 					op.Case(other+" for "+registered, func() {
 						app := op.AppFor(clientAssertionWant(op, registered))
 						app.SignIn()
@@ -105,6 +105,10 @@ func clientAssertionMethod(alg string) string {
 // clientAssertionWith makes no key unless the algorithm is listed.
 func clientAssertionWith(op *Session, alg string) Need {
 	return AllOf(Listed(clientAssertionAlgList, alg), Listed(clientAuthMethodList, clientAssertionMethod(alg)), Client(clientAssertionWant(op, alg)))
+}
+
+func clientAssertionPins(op *Session, alg string) bool {
+	return op.Has(clientAssertionWith(op, alg)) && confirms("token_endpoint_auth_signing_alg")(op.AppFor(clientAssertionWant(op, alg)).Client)
 }
 
 func clientAssertionWant(op *Session, alg string) target.Want {

@@ -18,7 +18,9 @@ const idTokenLongestLife = 200 * 365 * 24 * time.Hour
 var (
 	idTokenSubject = Matching("a string of 1 to 255 ASCII characters", regexp.MustCompile(`^[\x00-\x7f]{1,255}$`))
 
-	idTokenAuthTimeClient = target.Want{Name: "a client with require_auth_time", Metadata: Object{"require_auth_time": true}}
+	idTokenAuthTimeClient = target.Want{
+		Name: "a client with require_auth_time", Metadata: Object{"require_auth_time": true}, Fits: confirms("require_auth_time"),
+	}
 )
 
 func idTokenClaimChecks() []Check {

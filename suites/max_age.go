@@ -11,7 +11,9 @@ import (
 // maxAgePause is more than one second, also on a clock that counts whole ones.
 const maxAgePause = 2 * time.Second
 
-var maxAgeByDefault = target.Want{Name: "a client with metadata.default_max_age 1", Metadata: Object{"default_max_age": 1}}
+var maxAgeByDefault = target.Want{
+	Name: "a client with metadata.default_max_age 1", Metadata: Object{"default_max_age": 1}, Fits: confirms("default_max_age"),
+}
 
 func maxAgeChecks() []Check {
 	return []Check{{

@@ -242,3 +242,9 @@ func registrationExpectSignIn(app *App) {
 		Expect(app.Exchange(response)).To(IssueTokens())
 	}
 }
+
+// confirms is for a check that holds the provider to a client's option. A provider must
+// ignore metadata that it does not know, and only its answer shows which it knows.
+func confirms(option string) func(rpclient.Client) bool {
+	return func(c rpclient.Client) bool { return !slices.Contains(c.Assumed, option) }
+}

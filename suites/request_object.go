@@ -228,7 +228,10 @@ func requestObjectChecks() []Check {
 		},
 	}, {
 		ID: "request-object.registered-algorithm-enforced", Title: "A request object must use the algorithm that the client registered",
-		Rule: Must(Core, "6.3.2"), Needs: anySigned,
+		Rule: Must(Core, "6.3.2"),
+		Needs: Needs(AllOf(anySigned...), tokenTrait("The provider does not register request_object_signing_alg.", func(op *Session) bool {
+			return confirms("request_object_signing_alg")(requestObjectFirst(op, requestObjectSigned).app.Client)
+		})),
 		Sends:    "An unsigned request object, and one made with the client's secret, from a client that registered another algorithm.",
 		Requires: "Both are refused.",
 		Why:      "Otherwise anyone can get round the signature by choosing none.",

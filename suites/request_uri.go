@@ -70,7 +70,7 @@ func requestURIChecks() []Check {
 			for _, alg := range algs {
 				op.Case(alg, func() {
 					if op.Has(requestURIAlg(alg)) {
-						requestURIExpectUse(op, op.AppFor(requestURIWant(alg)))
+						requestURIExpectUse(op, op.NewApp(requestURIWant(alg)))
 					}
 				})
 			}
@@ -86,12 +86,12 @@ func requestURIExpectUse(op *Session, app *App) {
 	sender, route, state := requestObjectSenderOf(op, app), op.RouteAt(registered[0]), Random()
 
 	response := app.Authorize(func(r *rpclient.Request) {
-		object := sender.object(r, Object{"state": state})
-		route.Serve("application/oauth-authz-req+jwt", object)
-		*r = r.With(Set("request_uri", route.URL+"#"+Challenge(object)))
+		route.Serve("application/oauth-authz-req+jwt", sender.object(r, Object{"state": state}))
+		// No fragment: the content never changes, and a provider may compare the whole address with the registered one.
+		*r = r.With(Set("request_uri", route.URL))
 	})
 
-	if response.Get("error") == "invalid_request_uri" && len(route.Await(op.Context(), 0)) == 0 {
+	if (response.Get("error") == "invalid_request_uri" || !response.Returned()) && len(route.Await(op.Context(), 0)) == 0 {
 		op.Abort("the provider would not call %s; set network.public_url to an https address that it can reach", route.URL)
 	}
 	Expect(response).To(Succeed(), HaveParam("state", Optional(Exactly(state))))

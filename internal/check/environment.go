@@ -49,6 +49,8 @@ type Environment struct {
 	shared      rpclient.UserAgent
 	sharedMoved bool // it was used while the provider's clock was ahead
 	spares      []rpclient.UserAgent
+
+	loginCookies int // in bytes
 }
 
 // NewEnvironment returns an environment that is not open yet.
@@ -96,6 +98,7 @@ func (e *Environment) Run(ctx context.Context, c Check) Attempt {
 	started := time.Now()
 	var lack *Lack
 	op := e.inSession(ctx, c, func(op *Session) {
+		op.CleanUp(func() { e.shedCookies(op) })
 		if lack = op.firstLack(append(slices.Clone(c.Needs), Waiting(c.Waits))); lack == nil {
 			c.Run(op)
 		}

@@ -34,6 +34,7 @@ func (e *Environment) Open(ctx context.Context) *reports.Stop {
 			remedy += scriptRemedy
 		}
 		response := firstLogin(op)
+		e.measureCookies(op)
 		remedy = secretRemedy
 		firstExchange(op, response)
 	})

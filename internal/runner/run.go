@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/internal/cli"
 	"github.com/opvet/opvet/reports"
 	"github.com/opvet/opvet/suites/target"
 )
@@ -51,7 +52,7 @@ func (r Runner) Run(ctx context.Context, plan Plan) (*reports.Run, error) {
 		fmt.Fprintln(r.Console, notice)
 	}
 	if err := c.receipts.Delete(r.Config); err != nil {
-		fmt.Fprintf(r.Console, "Note: %q\n", err.Error())
+		fmt.Fprintln(r.Console, "Note:", cli.Text(err.Error()))
 	}
 
 	run := &reports.Run{

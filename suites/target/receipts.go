@@ -1,6 +1,7 @@
 package target
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -52,19 +53,36 @@ func (r *Receipts) Delete(config *Config) error {
 	ctx, cancel := context.WithTimeout(context.Background(), deletionTimeout)
 	defer cancel()
 
-	var deletions errgroup.Group
-	deletions.SetLimit(deletionsAtOnce)
-	if config.Limits.Parallel > 0 {
-		deletions.SetLimit(config.Limits.Parallel)
-	}
-	for uri, token := range r.tokens {
-		deletions.Go(func() error { return deleteRegistration(ctx, transport, Receipt{uri, token}) })
-	}
+	left := r.tokens
 	r.tokens = nil
-	if err := deletions.Wait(); err != nil {
-		return fmt.Errorf("clients named \"opvet\" may be left at the provider, because deleting them failed: %w", err)
+	// Some databases refuse concurrent writes, so what fails is tried again alone.
+	for _, atOnce := range []int{cmp.Or(config.Limits.Parallel, deletionsAtOnce), 1} {
+		left, err = deleteAll(ctx, transport, left, atOnce)
+	}
+	if err != nil {
+		return fmt.Errorf("%d of the clients named \"opvet\" may be left at the provider, because deleting them failed: %w", len(left), err)
 	}
 	return nil
+}
+
+// deleteAll returns the registrations that it could not delete, and the first cause.
+func deleteAll(ctx context.Context, transport *rpclient.Transport, tokens map[string]string, atOnce int) (map[string]string, error) {
+	var mu sync.Mutex
+	var deletions errgroup.Group
+	deletions.SetLimit(atOnce)
+	left := map[string]string{}
+	for uri, token := range tokens {
+		deletions.Go(func() error {
+			err := deleteRegistration(ctx, transport, Receipt{uri, token})
+			if err != nil {
+				mu.Lock()
+				defer mu.Unlock()
+				left[uri] = token
+			}
+			return err
+		})
+	}
+	return left, deletions.Wait()
 }
 
 func deleteRegistration(ctx context.Context, transport *rpclient.Transport, receipt Receipt) error {

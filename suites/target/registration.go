@@ -165,6 +165,11 @@ func RegisteredClient(asked, answer rpclient.Object) rpclient.Client {
 		ID: metadata.String("client_id"), Secret: metadata.String("client_secret"), Metadata: metadata,
 		AuthMethod: cmp.Or(metadata.String("token_endpoint_auth_method"), rpclient.SecretBasic),
 	}
+	for name := range asked {
+		if !answer.Has(name) {
+			client.Assumed = append(client.Assumed, name)
+		}
+	}
 	if uris := asked.Strings("redirect_uris"); len(uris) > 0 {
 		client.RedirectURI = uris[0]
 	}

@@ -1,6 +1,8 @@
 package fault
 
 import (
+	"fmt"
+	"hash/crc32"
 	"net/http"
 	"slices"
 	"strings"
@@ -132,6 +134,19 @@ func authorizationFaults() []Fault {
 		{
 			Name: "legal-extra-response-parameter", Summary: "Successful authorization responses have a parameter of the provider's own.", Kind: Legal,
 			When: authorizationSucceeds, Callback: func(_ *Context, cb *Callback) { cb.Params.Set("client_info", "eyJ1aWQiOiIxIn0") },
+		},
+		{
+			Name: "legal-cookie-for-each-client", Summary: "Each client's sign-in leaves a cookie behind, and 8 KiB of cookies get 431.", Kind: Legal,
+			At: At(Authorization), Response: func(c *Context, r *Response) {
+				const cookieSize, headerLimit = 300, 8 << 10
+				if len(c.HTTP.Header.Get("Cookie")) > headerLimit {
+					r.Replace(http.StatusRequestHeaderFieldsTooLarge, "text/plain", "The cookies are too large.")
+					r.Header.Del("Location")
+					return
+				}
+				name := fmt.Sprintf("csrf_%x", crc32.ChecksumIEEE([]byte(c.Client.ID)))
+				r.Header.Add("Set-Cookie", (&http.Cookie{Name: name, Value: strings.Repeat("x", cookieSize), Path: "/", HttpOnly: true}).String())
+			},
 		},
 		{
 			Name: "legal-scope-required", Summary: "A request without scope gets invalid_scope rather than a default.", Kind: Legal,

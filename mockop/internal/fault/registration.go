@@ -2,6 +2,7 @@ package fault
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"html"
 	"maps"
@@ -50,6 +51,19 @@ func registrationAnswerFaults() []Fault {
 		without("registration-omits-redirect-uris", "The answer to a registration leaves out the redirect URIs.", "redirect_uris"),
 		without("registration-token-without-uri", "A registration has its access token, but no address to use it at.", "registration_client_uri"),
 		unmanaged,
+		{
+			Name: "legal-registration-ignores-options", Summary: "Rarely used metadata, such as default_max_age, is unknown and so ignored.", Kind: Legal,
+			At: At(Registration), Request: func(c *Context) {
+				sent, err := oauth.ParseObject(c.Body)
+				if err != nil {
+					return
+				}
+				for _, option := range []string{"default_max_age", "require_auth_time", "request_object_signing_alg", "token_endpoint_auth_signing_alg"} {
+					delete(sent, option)
+				}
+				c.Body, _ = json.Marshal(sent) // it has just been read as JSON
+			},
+		},
 		{
 			Name: "registration-shared-secret", Summary: "All registered clients get the same secret.",
 			At: At(Registration), Secret: func(_ *Context, s *Secret) {
