@@ -154,3 +154,29 @@ clients: [{id: web, secret: web-secret, redirect_uri: "http://localhost:3000/cal
 		})
 	}
 }
+
+func TestAFindingMadeInCompanyIsRepeatedAlone(t *testing.T) {
+	var failed, hidden atomic.Bool
+	provider, _ := behind(t, false, "", func(w http.ResponseWriter, r *http.Request, mock http.Handler) {
+		if r.URL.Path == "/jwks" && r.Header.Get("Origin") != "" && !failed.Swap(true) {
+			http.Error(w, "the database is locked", http.StatusInternalServerError)
+			return
+		}
+		if strings.HasSuffix(r.URL.Path, "/webfinger") && !hidden.Swap(true) {
+			http.NotFound(w, r)
+			return
+		}
+		mock.ServeHTTP(w, r)
+	})
+
+	run := opvet(t, asAlice(provider.Issuer(), "--agent", "http", "--only", "discovery.*")...).expect(0, "passed only when repeated alone")
+
+	if result := run.result("discovery.readable-by-scripts"); result.Outcome != reports.Pass || !strings.Contains(result.Reason, "key set") {
+		t.Errorf("got %s: %s", result.Outcome, result.Reason)
+	}
+	for id, outcome := range run.outcomes() {
+		if strings.HasPrefix(id, "discovery.webfinger") && outcome != reports.Pass {
+			t.Errorf("%s is %s", id, outcome)
+		}
+	}
+}

@@ -39,7 +39,6 @@ func (op *Session) NewApp(want target.Want) *App {
 
 // AppOf puts any client to work, such as one that the check itself registered.
 func (op *Session) AppOf(client rpclient.Client) *App {
-	op.usedStatic = op.usedStatic || op.Provider.IsStatic(client)
 	return &App{Client: client, op: op}
 }
 

@@ -89,8 +89,6 @@ type Attempt struct {
 	Unanswered bool
 	// BrowserGone says that this environment can run no more checks.
 	BrowserGone bool
-	// Entangled says that the check used a client which other workers use too.
-	Entangled bool
 }
 
 // Run tests the check's needs and runs it.
@@ -105,7 +103,7 @@ func (e *Environment) Run(ctx context.Context, c Check) Attempt {
 	})
 	var network *rpclient.NetworkError
 	attempt := Attempt{
-		Result: op.result(lack), Entangled: op.usedStatic,
+		Result:     op.result(lack),
 		Unanswered: errors.As(op.aborted, &network), BrowserGone: errors.Is(op.aborted, rpclient.ErrBrowserGone),
 	}
 	attempt.Result.DurationMS = time.Since(started).Milliseconds()

@@ -28,7 +28,6 @@ type Session struct {
 	borrowed   int // spare agents in use
 	cleanUps   []func()
 	moved      time.Duration // how far the provider's clock is ahead
-	usedStatic bool
 
 	labels     []string
 	judged     bool

@@ -21,9 +21,9 @@ const silenceLimit = 12
 var errStopped = errors.New("the run has stopped")
 
 // coordinator hands out turns in three rounds. First all workers share the
-// checks that can run together. Then one worker, by itself, repeats those whose
-// finding may have come from another worker's use of the same client, and last
-// it runs the checks that disturb others.
+// checks that can run together. Then one worker, by itself, repeats those with a
+// finding, which may have come from the company, and last it runs the checks that
+// disturb others.
 type coordinator struct {
 	Runner
 	scratch         string
@@ -33,41 +33,58 @@ type coordinator struct {
 	receipts        target.Receipts
 	halt            context.CancelCauseFunc
 
-	mu      sync.Mutex
-	taken   int // of together
-	results map[string]reports.Result
-	doubted map[string]bool
-	silent  int
-	browser string
-	stopped *reports.Stop
-	notices []string
+	mu        sync.Mutex
+	taken     int // of together
+	results   map[string]reports.Result
+	doubted   map[string]bool
+	silent    int
+	onlyAlone int // checks that passed when they were repeated
+	browser   string
+	stopped   *reports.Stop
+	notices   []string
 }
 
 func (c *coordinator) run(outer context.Context) {
 	ctx, halt := context.WithCancelCause(outer)
 	defer halt(nil)
 	c.halt = halt
+	finished := false
 	defer func() {
-		if outer.Err() != nil && len(c.results) < len(c.together)+len(c.alone) {
+		if outer.Err() != nil && !finished {
 			c.stop(&reports.Stop{Reason: "The run was interrupted."})
 		}
 	}()
 
 	// One worker signs in before the others start, so a wrong password is sent once.
-	first, stop := c.open(ctx)
-	if first == nil {
+	p, stop := c.open(ctx)
+	if p == nil {
 		c.stop(stop)
 		return
 	}
-	defer first.stop()
-	c.runTogether(ctx, first)
-	for i, doubted := range c.together {
-		if c.doubted[doubted.ID] {
-			c.take(ctx, first, len(c.together)+i, doubted)
+	c.runTogether(ctx, p)
+	c.repeat(ctx, p, func(id string) bool { return c.doubted[id] })
+	if c.onlyAlone > 0 && ctx.Err() == nil {
+		// The company did harm. It may also have caused a refusal that passed a check, or
+		// hidden a feature from the workers, so a new one repeats the other checks too.
+		p.stop()
+		if p, stop = c.open(ctx); p == nil {
+			c.stop(stop)
+			return
 		}
+		c.repeat(ctx, p, func(id string) bool { return !c.doubted[id] || c.results[id].Outcome == reports.Skip })
 	}
+	defer p.stop()
 	for i, disturbing := range c.alone {
-		c.take(ctx, first, 2*len(c.together)+i, disturbing)
+		c.take(ctx, p, 2*len(c.together)+i, disturbing)
+	}
+	finished = ctx.Err() == nil
+}
+
+func (c *coordinator) repeat(ctx context.Context, p *process, chosen func(id string) bool) {
+	for i, repeated := range c.together {
+		if chosen(repeated.ID) {
+			c.take(ctx, p, len(c.together)+i, repeated)
+		}
 	}
 }
 
@@ -172,16 +189,25 @@ func (c *coordinator) record(attempt check.Attempt, inCompany bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	result := attempt.Result
-	if earlier, repeated := c.results[result.ID]; repeated && result.Outcome == reports.Pass {
+	earlier, repeated := c.results[result.ID]
+	if repeated && !isFinding(earlier) {
+		c.results[result.ID] = result // the progress has counted it already
+		return
+	}
+	if repeated && result.Outcome == reports.Pass {
 		result.Reason = "It passed when run alone, after this beside other checks: " + earlier.Reason
+		c.onlyAlone++
 	}
 	c.results[result.ID] = result
-	found := result.Outcome != reports.Pass && result.Outcome != reports.Skip
-	if inCompany && c.workers > 1 && found && attempt.Entangled && !attempt.Unanswered {
+	if inCompany && c.workers > 1 && isFinding(result) && !attempt.Unanswered {
 		c.doubted[result.ID] = true
 		return
 	}
 	c.progress.Add(result)
+}
+
+func isFinding(result reports.Result) bool {
+	return result.Outcome != reports.Pass && result.Outcome != reports.Skip
 }
 
 func (c *coordinator) reasonToStop(ctx context.Context, attempt check.Attempt) *reports.Stop {

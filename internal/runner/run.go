@@ -51,6 +51,10 @@ func (r Runner) Run(ctx context.Context, plan Plan) (*reports.Run, error) {
 	for _, notice := range c.notices {
 		fmt.Fprintln(r.Console, notice)
 	}
+	if c.onlyAlone > 0 {
+		fmt.Fprintf(r.Console, "Note: %d of the checks passed only when repeated alone, so all were repeated; results.json says what happened first. "+
+			"--parallel 1 saves that time, and limits.parallel: 1 in the target file also skips the races.\n", c.onlyAlone)
+	}
 	if err := c.receipts.Delete(r.Config); err != nil {
 		fmt.Fprintln(r.Console, "Note:", cli.Text(err.Error()))
 	}
