@@ -107,7 +107,7 @@ func backChannelChecks() []Check {
 		},
 	}, {
 		ID: "backchannel.logout-revokes-refresh-tokens", Title: "A logout revokes refresh tokens that are not for offline access",
-		Rule: Should(BackChannel, "2.7"), Needs: Needs(Flag("backchannel_logout_supported"), Logout, SingleSignOn, backChannelOnlineRefresh),
+		Rule: Should(BackChannel, "2.7"), Needs: Needs(Flag("backchannel_logout_supported"), Logout, SingleSignOn, refreshWorks, backChannelOnlineRefresh),
 		Sends:    "A sign-in without offline_access, a logout, and then the refresh token.",
 		Requires: "The refresh is refused.",
 		Why:      "The app would keep its access although the user has signed out.",
@@ -123,7 +123,7 @@ func backChannelChecks() []Check {
 		},
 	}, {
 		ID: "backchannel.logout-spares-offline-tokens", Title: "A refresh token for offline access outlives a logout",
-		Rule: Should(BackChannel, "2.7"), Needs: Needs(Flag("backchannel_logout_supported"), Logout, Refresh, backChannelOfflineRefresh),
+		Rule: Should(BackChannel, "2.7"), Needs: Needs(Flag("backchannel_logout_supported"), Logout, refreshWorks, backChannelOfflineRefresh),
 		Sends:    "A sign-in with offline_access, a logout, and then the refresh token.",
 		Requires: "The refresh succeeds.",
 		Why:      "The user has allowed the app to work while they are away, and its background jobs would stop.",

@@ -72,7 +72,7 @@ func clientAssertionKeyChecks() []Check {
 		Why:      "A client that replaces a leaked key would be locked out.",
 		Mend:     "Fetch jwks_uri again when an assertion names a kid that you do not have.",
 		Run: func(op *Session) {
-			route := op.Route("jwks")
+			route, refreshes := op.Route("jwks"), op.Has(refreshWorks)
 			publish := func(key *rpclient.Key) {
 				route.Serve("application/json", Object{"keys": []Object{key.Public()}}.JSON())
 			}
@@ -86,7 +86,7 @@ func clientAssertionKeyChecks() []Check {
 			publish(app.Key)
 			op.Wait(clientAssertionKeyCache)
 
-			if before.Refresh != "" {
+			if refreshes && before.Refresh != "" {
 				Expect(app.Refresh(before.Refresh)).To(IssueTokens())
 				return
 			}

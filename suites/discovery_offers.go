@@ -25,7 +25,7 @@ func discoveryOfferChecks() []Check {
 		},
 	}, {
 		ID: "discovery.lists-refresh-grant", Title: "The refresh grant is listed if it works",
-		Rule: Should(Discovery, "3"), Needs: Needs(discoveryHas("grant_types_supported"), Refresh),
+		Rule: Should(Discovery, "3"), Needs: Needs(discoveryHas("grant_types_supported"), refreshWorks),
 		Sends:    "A sign-in, a refresh, and a GET for the discovery document.",
 		Requires: "The list grant_types_supported has refresh_token. The text does not demand a full list in so many words, so this only warns.",
 		Why:      "A client that goes by the list never refreshes, and sends its users to the login again.",

@@ -20,13 +20,13 @@ var (
 func implicitChecks() []Check {
 	return []Check{{
 		ID: "implicit.returns-tokens", Title: "Each advertised implicit response type returns the tokens that it names",
-		Rule: Must(Core, "3.2.2.5"), Needs: Needs(AnyResponseType(implicitTypes)),
+		Rule: Must(Core, "3.2.2.5"), Needs: Needs(AnyOfferedResponseType(implicitTypes)),
 		Sends:    "A request for each implicit response type in discovery.",
 		Requires: "The response has the ID token, the access token or both, as the response type says.",
 		Why:      "An app that chose the flow from discovery has no other way to get them.",
 		Mend:     "Issue one token for each word of response_type, or stop advertising it.",
 		Run: func(op *Session) {
-			op.EachResponseType(implicitTypes, responseTypeExpectParts)
+			op.EachOfferedResponseType(implicitTypes, responseTypeExpectParts)
 		},
 	}, {
 		ID: "implicit.token-type", Title: "An access token that comes through the browser has the type Bearer",

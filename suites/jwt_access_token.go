@@ -113,7 +113,7 @@ func jwtAccessTokenChecks() []Check {
 		},
 	}, {
 		ID: "jwt-access-token.login-claims-fixed", Title: "A refresh does not change what a JWT access token says about the login",
-		Rule: Should(RFC9068, "2.2.1"), Needs: Needs(jwtAccessForUsers, Refresh), Waits: 2 * time.Second,
+		Rule: Should(RFC9068, "2.2.1"), Needs: Needs(jwtAccessForUsers, refreshWorks), Waits: 2 * time.Second,
 		Sends:    "A sign-in, and two seconds later a refresh.",
 		Requires: "Where both access tokens have auth_time, acr or amr, the values are the same.",
 		Why:      "An API that demands a recent or strong login would be satisfied by a mere refresh.",

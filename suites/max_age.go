@@ -82,6 +82,7 @@ func maxAgeChecks() []Check {
 			app := op.AppFor(maxAgeByDefault).Until(rpclient.LoginPage)
 			op.FreshBrowser()
 			op.App().Code()
+			op.AppFor(maxAgeByDefault).Code() // a provider may keep a session for each client
 			op.Wait(maxAgePause)
 			op.Case("max_age=900", func() {
 				if recent := Set("max_age", "900"); !op.App().Until(rpclient.LoginPage).Authorize(recent).Met(rpclient.LoginPage) {

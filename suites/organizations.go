@@ -37,7 +37,7 @@ func organizationSelectionChecks() []Check {
 		},
 	}, {
 		ID: "organizations.selection-survives-refresh", Title: "The selected organization survives refreshes",
-		Rule: organizationRefresh, Needs: Needs(UserWho(MemberOfSeveral), RefreshFor(AnyOrganizationClient)),
+		Rule: organizationRefresh, Needs: Needs(UserWho(MemberOfSeveral), refreshWorks, RefreshFor(AnyOrganizationClient)),
 		Sends:    "Two refreshes in a row, after a sign-in that selected one of the user's organizations.",
 		Requires: "The tokens of each refresh list only that organization.",
 		Why:      "The restriction would last only until the first access token expires.",
@@ -71,7 +71,7 @@ func organizationSelectionChecks() []Check {
 		},
 	}, {
 		ID: "organizations.refresh-cannot-change", Title: "A refresh can neither change nor add an organization",
-		Rule: organizationRefresh, Needs: Needs(UserWho(MemberOfSeveral), RefreshFor(AnyOrganizationClient)),
+		Rule: organizationRefresh, Needs: Needs(UserWho(MemberOfSeveral), refreshWorks, RefreshFor(AnyOrganizationClient)),
 		Sends:    "Refreshes with an org parameter, of a grant for another organization and of a grant for none.",
 		Requires: "Each is refused, or gives tokens for the same organizations as before.",
 		Why:      "An app could reach an organization that the user did not sign in to.",

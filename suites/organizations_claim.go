@@ -81,7 +81,7 @@ func organizationClaimChecks() []Check {
 		},
 	}, {
 		ID: "organizations.refresh-rereads-memberships", Title: "A refresh shows that a membership has been suspended",
-		Rule: organizationRefresh, Needs: Needs(UserWho(ActiveMember), RefreshFor(AnyOrganizationClient), MembershipChange),
+		Rule: organizationRefresh, Needs: Needs(UserWho(ActiveMember), refreshWorks, RefreshFor(AnyOrganizationClient), MembershipChange),
 		Sends:    "Refreshes after the membership is suspended, of a grant that selected the organization and of one that did not.",
 		Requires: "No new token names the organization.",
 		Why:      "Someone who has been removed would keep access for as long as the app refreshes.",

@@ -17,13 +17,13 @@ var (
 func responseTypeChecks() []Check {
 	return []Check{{
 		ID: "hybrid.returns-all-parts", Title: "Each advertised hybrid response type returns all that it names",
-		Rule: Must(Core, "3.3.2.5"), Needs: Needs(AnyResponseType(responseTypeHybrids)),
+		Rule: Must(Core, "3.3.2.5"), Needs: Needs(AnyOfferedResponseType(responseTypeHybrids)),
 		Sends:    "A request for each hybrid response type in discovery.",
 		Requires: "The response has the code, and the ID token or access token that the response type names.",
 		Why:      "An app that chose the flow from discovery cannot finish without each part.",
 		Mend:     "Issue one value for each word of response_type, or stop advertising it.",
 		Run: func(op *Session) {
-			op.EachResponseType(responseTypeHybrids, responseTypeExpectParts)
+			op.EachOfferedResponseType(responseTypeHybrids, responseTypeExpectParts)
 		},
 	}, {
 		ID: "hybrid.code-redeemable", Title: "The code of a hybrid response can be redeemed",

@@ -9,7 +9,7 @@ import (
 func revocationChecks() []Check {
 	return []Check{{
 		ID: "revocation.refresh-token-stops-working", Title: "A revoked refresh token stops working",
-		Rule: Must(RFC7009, "2"), Needs: Needs(Revocation, Refresh),
+		Rule: Must(RFC7009, "2"), Needs: Needs(Revocation, refreshWorks),
 		Sends:    "A refresh token to the revocation endpoint and then to the token endpoint: with and without a hint, new and after a refresh.",
 		Requires: "The refresh is refused.",
 		Why:      "An app revokes its refresh token when the user signs out or the token may have leaked.",
@@ -154,7 +154,7 @@ var revocationOfAccessTokens = AllOf(Revocation, UserInfo, Witnessed("The provid
 }))
 
 // revocationOfRefreshTokens is the control for each variant of a revocation.
-var revocationOfRefreshTokens = AllOf(Revocation, Refresh,
+var revocationOfRefreshTokens = AllOf(Revocation, refreshWorks,
 	Witnessed("No revocation ends a refresh token; see revocation.refresh-token-stops-working.", func(op *Session) bool {
 		app := op.App()
 		token := revocationRefreshed(app, app.SignInForRefresh()).Refresh

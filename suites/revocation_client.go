@@ -41,7 +41,7 @@ func revocationClientChecks() []Check {
 			revocationAccepted(op, app)
 			for _, impostor := range impostorsOf(app) {
 				op.Case(impostor.label, func() {
-					if !op.Has(RefreshFor(ConfidentialClient)) {
+					if !op.Has(refreshWorksFor(ConfidentialClient)) {
 						Expect(impostor.app.Revoke(app.SignIn().Access, impostor.edits...)).To(BeRefusal())
 						return
 					}
@@ -74,7 +74,7 @@ func revocationClientChecks() []Check {
 		},
 	}, {
 		ID: "revocation.public-client", Title: "A public client can revoke its own token",
-		Rule: Must(RFC7009, "2.1"), Needs: Needs(Revocation, revocationOpenToPublicClients, RefreshFor(PublicClient)),
+		Rule: Must(RFC7009, "2.1"), Needs: Needs(Revocation, revocationOpenToPublicClients, refreshWorksFor(PublicClient)),
 		Sends:    "A public client's refresh token, with its client_id and no credentials.",
 		Requires: "The request succeeds and the token stops working.",
 		Why:      "Browser and mobile apps have no secret, and their tokens are the most exposed.",

@@ -50,42 +50,6 @@ func (op *Session) otherClient() target.Want {
 	return target.Want{Name: "a second client with a redirect URI", Fits: func(c rpclient.Client) bool { return c.ID != main }}
 }
 
-// AppWith returns a client that asks for a response type. It needs ResponseType.
-func (op *Session) AppWith(responseType string) *App {
-	return op.AppFor(ClientFor(responseType)).With(Set("response_type", responseType))
-}
-
-// EachResponseType runs a case for each of the response types that is on offer.
-// The check should need AnyResponseType of the same.
-func (op *Session) EachResponseType(responseTypes []string, run func(app *App, responseType string)) {
-	for _, responseType := range responseTypes {
-		op.Case("response_type="+responseType, func() {
-			if op.Has(ResponseType(responseType)) {
-				run(op.AppWith(responseType), responseType)
-			}
-		})
-	}
-}
-
-// AnyResponseType needs at least one of the response types.
-func AnyResponseType(responseTypes []string) Need {
-	needs := make([]Need, len(responseTypes))
-	for i, responseType := range responseTypes {
-		needs[i] = ResponseType(responseType)
-	}
-	return AnyOf(needs...)
-}
-
-// The response types, in groups.
-var (
-	AllResponseTypes = []string{"code", "id_token", "id_token token", "code id_token", "code token", "code id_token token", "token", "none"}
-	// WithFrontIDToken return an ID token through the browser.
-	WithFrontIDToken = []string{"id_token", "id_token token", "code id_token", "code id_token token"}
-	// WithFrontAccessToken return an access token through the browser.
-	WithFrontAccessToken = []string{"id_token token", "code token", "code id_token token", "token"}
-	WithCode             = []string{"code", "code id_token", "code token", "code id_token token"}
-)
-
 // With returns the app with edits that all its authorization requests get.
 func (a App) With(edits ...Edit) *App {
 	a.defaults = slices.Concat(a.defaults, edits)

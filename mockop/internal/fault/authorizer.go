@@ -41,6 +41,10 @@ func authorizerFaults() []Fault {
 			Policy: func(s *dialect.Settings) { s.Authorize.TokenBringsIDToken = false },
 		},
 		{
+			Name: "authorizer-implicit-id-token-refused", Summary: "response_type=id_token is refused.",
+			Stricter: refusingRequests("only code and token are supported", answering("id_token")),
+		},
+		{
 			Name: "authorizer-nonce-as-at-hash", Summary: "With response_type=token, at_hash holds the nonce.",
 			When:    func(c *Context) bool { return c.Auth.ResponseType.Has("token") },
 			IDToken: func(c *Context, t *JWT) { t.Claims["at_hash"] = c.AuthParam("nonce") },

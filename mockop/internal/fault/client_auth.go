@@ -55,6 +55,10 @@ func clientAuthFaults() []Fault {
 			When: onRefresh, Skip: Rules("client.secret-matches", "client.credentials-present"),
 		},
 		{
+			Name: "client-auth-secret-optional", Summary: "A secret is checked only if it is sent.", At: token,
+			Skip: Rules("client.credentials-present"),
+		},
+		{
 			Name: "client-auth-pkce-replaces-secret", Summary: "A confidential client may redeem a code with its verifier alone.",
 			Policy: func(s *dialect.Settings) { s.ClientAuth.VerifierReplacesSecret = true },
 		},

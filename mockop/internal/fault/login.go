@@ -1,6 +1,8 @@
 package fault
 
 import (
+	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
@@ -24,6 +26,16 @@ func findingNoSession(when func(*Context) bool) Refusals {
 func promptFaults() []Fault {
 	answerWith := func(code string) Errors { return Errors{"login.session": func(e *oauth.Error) { e.Code = code }} }
 	return []Fault{
+		{
+			Name: "session-for-each-client", Summary: "A login counts for one client, so a second app asks for the password again.", At: At(Authorization),
+			Stricter: refusedWhen("login.session", "login_required", "nobody is signed in to this client", func(c *Context) bool {
+				return slices.ContainsFunc(c.HTTP.Cookies(), func(cookie *http.Cookie) bool {
+					id, _, _ := strings.Cut(cookie.Value, ".")
+					session, _ := c.Store.Sessions.Get(id)
+					return len(session.Clients) > 0 && !session.Clients.Has(c.Client.ID)
+				})
+			}),
+		},
 		{Name: "prompt-none-ignored", Summary: "prompt=none shows the login and consent pages.", Skip: Rules("prompt.none-shows-nothing")},
 		{
 			Name: "prompt-none-error-page", Summary: "prompt=none with no session ends on an error page.",
