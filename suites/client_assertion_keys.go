@@ -41,7 +41,7 @@ func clientAssertionKeyChecks() []Check {
 	}, {
 		ID: "client-assertion.registered-algorithm", Title: "A client assertion must use the registered algorithm",
 		Rule: Must(Registration, "2"),
-		Needs: Needs(DynamicRegistration, tokenTrait("The provider registers no client for RS256 or HS256 assertions.", func(op *Session) bool {
+		Needs: Needs(DynamicRegistration, tokenTrait("The provider does not register RS256 or HS256 as token_endpoint_auth_signing_alg.", func(op *Session) bool {
 			return clientAssertionPins(op, "HS256") || clientAssertionPins(op, "RS256")
 		})),
 		Sends:    "An assertion made with the client's own key or secret, but not with its token_endpoint_auth_signing_alg.",

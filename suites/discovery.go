@@ -31,11 +31,11 @@ func discoveryChecks() []Check {
 		ID: "discovery.not-redirected", Title: "The discovery document is at its own address, with no redirect",
 		Rule: Should(Discovery, "4"), Needs: Needs(discoveryPublished),
 		Sends:    discoveryRequest,
-		Requires: "The first answer is no redirect. The text puts the document at this path and is silent on redirects, so one only warns.",
+		Requires: "The first answer is no redirect. The text puts the document at this path and is silent on redirects, so one within the origin only warns.",
 		Why:      "Some client libraries follow no redirect here, and cannot start.",
 		Mend:     "Route the path without a final slash, and exempt it from redirects to a language or a canonical address.",
 		Run: func(op *Session) {
-			Expect(op.Send(target.DiscoveryRequest(op.Issuer()))).To(HaveHeader("Location", Absent))
+			Expect(op.Send(target.DiscoveryRequest(op.Issuer()))).To(Either(HaveStatus(http.StatusOK), HaveHeader("Location", Absent)))
 		},
 	}, {
 		ID: "discovery.issuer-matches", Title: "Discovery names the issuer that it was fetched from",

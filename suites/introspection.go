@@ -196,7 +196,7 @@ var (
 	introspectionOfAccessTokens = AllOf(introspectionOpen, introspectionOf("access_token", func(app *App) string {
 		return app.SignIn().Access
 	}))
-	introspectionOfRefreshTokens = AllOf(introspectionOpen, refreshWorksFor(ConfidentialClient), introspectionOf("refresh_token", func(app *App) string {
+	introspectionOfRefreshTokens = AllOf(introspectionOpen, refreshWorks, RefreshFor(ConfidentialClient), introspectionOf("refresh_token", func(app *App) string {
 		return app.SignInForRefresh().Refresh
 	}))
 )

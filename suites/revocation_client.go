@@ -41,7 +41,7 @@ func revocationClientChecks() []Check {
 			revocationAccepted(op, app)
 			for _, impostor := range impostorsOf(app) {
 				op.Case(impostor.label, func() {
-					if !op.Has(refreshWorksFor(ConfidentialClient)) {
+					if !op.Has(refreshWorks, RefreshFor(ConfidentialClient)) {
 						Expect(impostor.app.Revoke(app.SignIn().Access, impostor.edits...)).To(BeRefusal())
 						return
 					}

@@ -169,7 +169,7 @@ func TestAFindingMadeInCompanyIsRepeatedAlone(t *testing.T) {
 		mock.ServeHTTP(w, r)
 	})
 
-	run := opvet(t, asAlice(provider.Issuer(), "--agent", "http", "--only", "discovery.*")...).expect(0, "passed only when repeated alone")
+	run := opvet(t, asAlice(provider.Issuer(), "--agent", "http", "--only", "discovery.*")...).expect(0, "went away when repeated alone")
 
 	if result := run.result("discovery.readable-by-scripts"); result.Outcome != reports.Pass || !strings.Contains(result.Reason, "key set") {
 		t.Errorf("got %s: %s", result.Outcome, result.Reason)

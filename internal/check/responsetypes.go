@@ -58,7 +58,12 @@ func workingResponseType(responseType string) Need {
 		// The check may be in a browser that must stay signed out.
 		defer op.Use(op.Browser())
 		op.Use(&Browser{User: op.Provider.Config.Users[0], agent: op.env.shared})
-		return op.AppWith(responseType).Authorize().Succeeded()
+		app := op.AppWith(responseType)
+		if app.Authorize().Succeeded() {
+			return true
+		}
+		// One stray refusal must not drop the type from every later check.
+		return app.Authorize().Succeeded()
 	}))
 }
 

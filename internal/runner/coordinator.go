@@ -37,8 +37,9 @@ type coordinator struct {
 	taken     int // of together
 	results   map[string]reports.Result
 	doubted   map[string]bool
+	counted   map[string]bool // in the progress
 	silent    int
-	onlyAlone int // checks that passed when they were repeated
+	onlyAlone int // findings that went away when they were repeated
 	browser   string
 	stopped   *reports.Stop
 	notices   []string
@@ -189,21 +190,32 @@ func (c *coordinator) record(attempt check.Attempt, inCompany bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	result := attempt.Result
-	earlier, repeated := c.results[result.ID]
-	if repeated && !isFinding(earlier) {
-		c.results[result.ID] = result // the progress has counted it already
-		return
-	}
-	if repeated && result.Outcome == reports.Pass {
-		result.Reason = "It passed when run alone, after this beside other checks: " + earlier.Reason
-		c.onlyAlone++
+	if earlier, repeated := c.results[result.ID]; repeated {
+		result = c.reconcile(earlier, result)
 	}
 	c.results[result.ID] = result
-	if inCompany && c.workers > 1 && isFinding(result) && !attempt.Unanswered {
+	switch {
+	case inCompany && c.workers > 1 && isFinding(result) && !attempt.Unanswered:
 		c.doubted[result.ID] = true
-		return
+	case !c.counted[result.ID]:
+		c.counted[result.ID] = true
+		c.progress.Add(result)
 	}
-	c.progress.Add(result)
+}
+
+// reconcile gives the result of a check that was repeated alone.
+func (c *coordinator) reconcile(earlier, repeat reports.Result) reports.Result {
+	switch {
+	case !isFinding(earlier):
+	case repeat.Outcome == reports.Error && earlier.Outcome != reports.Error:
+		return earlier // a repeat that could not judge refutes nothing
+	case repeat.Outcome == reports.Pass:
+		repeat.Reason = "It passed when run alone, after this beside other checks: " + earlier.Reason
+		c.onlyAlone++
+	case repeat.Outcome == reports.Skip:
+		c.onlyAlone++
+	}
+	return repeat
 }
 
 func isFinding(result reports.Result) bool {

@@ -51,8 +51,8 @@ func (r Runner) Run(ctx context.Context, plan Plan) (*reports.Run, error) {
 	for _, notice := range c.notices {
 		fmt.Fprintln(r.Console, notice)
 	}
-	if c.onlyAlone > 0 {
-		fmt.Fprintf(r.Console, "Note: %d of the checks passed only when repeated alone, so all were repeated; results.json says what happened first. "+
+	if c.onlyAlone > 0 && c.stopped == nil {
+		fmt.Fprintf(r.Console, "Note: %d of the findings went away when repeated alone, so all checks were repeated; results.json says what happened first. "+
 			"--parallel 1 saves that time, and limits.parallel: 1 in the target file also skips the races.\n", c.onlyAlone)
 	}
 	if err := c.receipts.Delete(r.Config); err != nil {
@@ -80,7 +80,7 @@ func (r Runner) Run(ctx context.Context, plan Plan) (*reports.Run, error) {
 }
 
 func (r Runner) newCoordinator(plan Plan, scratch string) *coordinator {
-	c := &coordinator{Runner: r, scratch: scratch, results: map[string]reports.Result{}, doubted: map[string]bool{}}
+	c := &coordinator{Runner: r, scratch: scratch, results: map[string]reports.Result{}, doubted: map[string]bool{}, counted: map[string]bool{}}
 	for _, planned := range plan.Checks {
 		if _, left := plan.LeftOut[planned.ID]; left {
 			continue
