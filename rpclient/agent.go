@@ -53,6 +53,9 @@ type Visit struct {
 	Until PageKind
 	// Script replaces the agent's own reading of the pages that it matches.
 	Script []Step
+	// BeforePassword, if set, is called before the password is typed. It may wait,
+	// and its error ends the visit.
+	BeforePassword func(context.Context) error
 	// Embed loads URL in a frame. Only the browser can.
 	Embed *Embedding
 }
