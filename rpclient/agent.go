@@ -105,6 +105,8 @@ type Landing struct {
 	// Pages are those shown to the user, in order. Redirects and pages that move
 	// on by themselves are not among them.
 	Pages []Page
+	// Refusal is set when the provider turned down the name or password that the agent typed.
+	Refusal *LoginRefusal
 	// Frames are the loads of addresses in Visit.Watch.
 	Frames []*url.URL
 	// Message is what an embedded visit posted to its parent, if anything.
@@ -163,8 +165,9 @@ const (
 	LoginPage   PageKind = "login" // asks for an identifier, a password or both
 	TOTPPage    PageKind = "totp"
 	ConsentPage PageKind = "consent"
-	DevicePage  PageKind = "device" // asks for, or to confirm, a user code
-	LogoutPage  PageKind = "logout" // asks to confirm
+	DevicePage  PageKind = "device"  // asks for, or to confirm, a user code
+	LogoutPage  PageKind = "logout"  // asks to confirm
+	AccountPage PageKind = "account" // asks which account to use
 	SignUpPage  PageKind = "sign-up"
 	OtherPage   PageKind = "other" // an error, a notice, or anything not understood
 )

@@ -38,6 +38,8 @@ type journey struct {
 	navigations, redirects int
 	// typing says that the last page was typed on and not yet handed in.
 	typing bool
+	// answeredText is what the last page that was answered said.
+	answeredText string
 }
 
 func newJourney(visit Visit, transport *Transport, login Login, codes *walk.Codes) (*journey, error) {
@@ -48,6 +50,7 @@ func newJourney(visit Visit, transport *Transport, login Login, codes *walk.Code
 	intent := walk.Intent{
 		User: (*walk.User)(visit.User), Deny: visit.Deny, UserCode: visit.UserCode, Until: page.Kind(visit.Until),
 		Selectors: page.Selectors(login.Selectors), Script: walkSteps(visit.Script), Steps: walkSteps(login.Steps),
+		BeforePassword: visit.BeforePassword,
 	}
 	prompts := strings.Join(append(start.Query()["prompt"], visit.Form["prompt"]...), " ")
 	if slices.Contains(strings.Fields(prompts), "none") {
@@ -163,13 +166,16 @@ type shownPage struct {
 func (j *journey) move(ctx context.Context, shown shownPage, decision walk.Decision) (walk.Move, error) {
 	move, err := j.walker.Commit(ctx, shown.document, decision)
 	j.meet(shown, decision, move.Note)
-	j.typing = !move.Sends()
+	j.typing, j.answeredText = !move.Sends(), shown.document.Text()
 	return move, err
 }
 
 // stop lists the page on which the visit ends.
 func (j *journey) stop(shown shownPage, decision walk.Decision) {
 	j.meet(shown, decision, "stopped: "+decision.Stop)
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	j.landing.Refusal = j.refusalOn(shown.document, decision)
 }
 
 func (j *journey) meet(shown shownPage, decision walk.Decision, note string) {
@@ -197,5 +203,8 @@ func (j *journey) result() *Landing {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	landing := j.landing
+	if landing.Callback != nil {
+		landing.Refusal = j.refusalAt(landing.Callback)
+	}
 	return &landing
 }

@@ -63,12 +63,6 @@ func (op *Session) Cookies(address string) []*http.Cookie {
 	return cookies
 }
 
-// Credentials are what the current user types, for a Visit.
-func (op *Session) Credentials() *rpclient.User {
-	user := op.User()
-	return &rpclient.User{Username: user.Username, Password: user.Password, TOTPSecret: user.TOTPSecret}
-}
-
 // Visit takes the current browser anywhere: a logout, a device page.
 func (op *Session) Visit(visit rpclient.Visit) *Response {
 	if op.moved != 0 && op.browser.agent == op.env.shared {

@@ -12,8 +12,6 @@ import (
 
 const (
 	connectRemedy = "Check the issuer's address and that the provider is up. For a private CA set network.ca_file in the target file; without discovery, give the endpoints under metadata."
-	loginRemedy   = "Check the user's name and password, and that the client and its redirect URI are registered. If the pages are unusual, set login.selectors or login.steps in the target file; --headed shows the browser."
-	scriptRemedy  = " The http agent runs no JavaScript, so try --agent browser."
 	clientRemedy  = "Give --client-id, --client-secret and --redirect-uri, or clients in the target file. To register dynamically, the provider may want registration.token or registration.redirect_uri."
 	secretRemedy  = "Check the client's secret, and its auth_method in the target file."
 	browserRemedy = "Set OPVET_BROWSER to a working Chrome or Chromium, or run with --agent http."
@@ -30,9 +28,7 @@ func (e *Environment) Open(ctx context.Context) *reports.Stop {
 		e.startAgent(ctx, op)
 		remedy = clientRemedy
 		op.App()
-		if remedy = loginRemedy; e.options.Browser == "" {
-			remedy += scriptRemedy
-		}
+		remedy = "" // explainLogin finds it
 		response := firstLogin(op)
 		e.measureCookies(op)
 		remedy = secretRemedy
@@ -44,7 +40,7 @@ func (e *Environment) Open(ctx context.Context) *reports.Stop {
 	if unanswered := new(rpclient.NetworkError); errors.As(op.aborted, &unanswered) {
 		remedy = connectRemedy
 	}
-	return &reports.Stop{Reason: Sentence(op.aborted.Error()), Remedy: remedy, Evidence: op.evidence()}
+	return op.explainLogin(&reports.Stop{Reason: Sentence(op.aborted.Error()), Remedy: remedy, Evidence: op.evidence()})
 }
 
 func (e *Environment) connect(op *Session) {
@@ -73,24 +69,6 @@ func (e *Environment) startAgent(life context.Context, op *Session) {
 	e.shared, err = e.driver.NewAgent(op.ctx)
 	op.Require(err)
 	op.browser.agent = e.shared
-}
-
-func firstLogin(op *Session) (response *Response) {
-	op.Case("the first login failed", func() {
-		if response = op.App().Authorize(); response.Get("code") == "" {
-			op.Abort("it ended in %s%s", response, agentsNote(response))
-		}
-	})
-	op.Require(op.aborted)
-	return response
-}
-
-// agentsNote is why the agent went no further, if the visit ended on a page.
-func agentsNote(response *Response) string {
-	if last := len(response.Exchanges) - 1; !response.Returned() && last >= 0 && response.Exchanges[last].Note != "" {
-		return ". " + Sentence(response.Exchanges[last].Note)
-	}
-	return ""
 }
 
 // firstExchange finds out how to send the secret. A provider that refuses HTTP

@@ -41,16 +41,6 @@ type Config struct {
 	TrustedIssuer *TrustedIssuer `yaml:"trusted_issuer"`
 }
 
-// User is an account that checks sign in with.
-type User struct {
-	Username   string `yaml:"username"`
-	Password   string `yaml:"password"`
-	TOTPSecret string `yaml:"totp_secret"`
-	// Organizations are all of the user's active memberships.
-	Organizations          []string `yaml:"organizations"`
-	SuspendedOrganizations []string `yaml:"suspended_organizations"`
-}
-
 // Registration says how to register clients dynamically.
 type Registration struct {
 	Disabled bool `yaml:"disabled"`
@@ -116,7 +106,7 @@ func Load(path string) (*Config, error) {
 func (c *Config) Secrets() []string {
 	secrets := []string{c.Registration.Token}
 	for _, user := range c.Users {
-		secrets = append(secrets, user.Password, user.TOTPSecret)
+		secrets = append(secrets, user.secrets()...)
 	}
 	for _, client := range c.Clients {
 		secrets = append(secrets, client.Secret, client.PrivateKey)

@@ -1,26 +1,12 @@
 package target
 
 import (
-	"encoding/base32"
 	"errors"
 	"fmt"
 	"net"
-	"strings"
 
 	"golang.org/x/net/http/httpguts"
 )
-
-// Validate reports what is wrong with the user.
-func (u User) Validate() error {
-	if u.Username == "" {
-		return errors.New("a user needs a username")
-	}
-	secret := strings.ToUpper(strings.NewReplacer(" ", "", "=", "").Replace(u.TOTPSecret))
-	if _, err := base32.StdEncoding.WithPadding(base32.NoPadding).DecodeString(secret); err != nil {
-		return fmt.Errorf("the totp_secret of %q is not base32; copy the key that the provider shows beside its QR code", u.Username)
-	}
-	return nil
-}
 
 // Validate reports what is wrong with the network settings.
 func (n Network) Validate() error {

@@ -16,6 +16,7 @@ const (
 	Consent Kind = "consent"
 	Device  Kind = "device"
 	Logout  Kind = "logout"
+	Account Kind = "account"
 	SignUp  Kind = "sign-up"
 	Other   Kind = "other"
 )
@@ -36,6 +37,7 @@ type Reading struct {
 	Submit *html.Node
 	// Allow and Deny answer a question.
 	Allow, Deny Answer
+	Accounts    Accounts
 }
 
 // Answer is boxes to tick and then a control to press.
@@ -60,6 +62,9 @@ func (r Reading) Fields() []*html.Node {
 func (d *Document) Read(selectors Selectors, userCode string) Reading {
 	all := d.controls()
 	reading := d.readForms(all, selectors)
+	if reading.Kind == Other {
+		reading = d.readAccounts(all)
+	}
 	if reading.Kind == Other {
 		reading = d.readQuestion(all, selectors, userCode)
 	}

@@ -103,16 +103,23 @@ func (d *Document) textOf(node *html.Node) string {
 	return collapse(text.String())
 }
 
+// lines returns the visible text with each block on a line of its own.
+func (d *Document) lines() string {
+	var text strings.Builder
+	d.writeText(&text, d.Root)
+	return text.String()
+}
+
 func (d *Document) writeText(text *strings.Builder, node *html.Node) {
 	if node.Type == html.TextNode {
-		text.WriteString(node.Data)
+		text.WriteString(strings.ReplaceAll(node.Data, "\n", " "))
 	}
 	if d.hides(node) || node.Type == html.ElementNode && node.Data == "textarea" {
 		return
 	}
 	if node.Type == html.ElementNode && !slices.Contains(inlineTags, node.Data) {
-		text.WriteByte(' ')
-		defer text.WriteByte(' ')
+		text.WriteByte('\n')
+		defer text.WriteByte('\n')
 	}
 	for child := range node.ChildNodes() {
 		d.writeText(text, child)

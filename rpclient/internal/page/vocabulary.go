@@ -53,8 +53,22 @@ var (
 		"forgot, forgotten, reset, recover, help, back, show, hide, reveal, toggle, resend, another, different, change, edit, switch",
 		"passkey, webauthn, security key, magic link, sso, google, github, microsoft, apple, facebook, subscribe, search, delete",
 		"vergessen, zurück, anzeigen, oublié, retour, afficher, olvidaste, volver, mostrar, esqueceu, voltar, indietro, terug")
-	recoveryWords = words("forgot, forgotten, reset, recover, recovery, vergessen, zurücksetzen, oublié, réinitialiser, restablecer")
-	consentWords  = words(
+	// harmfulWords mark a control that destroys something.
+	harmfulWords = words(
+		"delete, remove, revoke, erase, forget, deactivate, disable, unlink, disconnect, close account, close my account, terminate",
+		"löschen, entfernen, widerrufen, supprimer, révoquer, eliminar, borrar, revocar, excluir, remover, elimina, verwijderen, удалить, 削除, 删除, 삭제")
+	chooserWords = words(
+		"choose an account, choose account, choose your account, select an account, select account, select your account, pick an account",
+		"which account, account selection, account chooser, select a user, select user, choose a user, choose a session, select a session",
+		"konto auswählen, konto wählen, choisir un compte, choisissez un compte, sélectionnez un compte, elige una cuenta, selecciona una cuenta",
+		"escolha uma conta, scegli un account, kies een account, выберите аккаунт, アカウントの選択, アカウントを選択, 选择账号, 选择帐户, 계정 선택")
+	anotherAccountWords = words(
+		"another account, different account, other account, another user, different user, other user, someone else, switch account",
+		"add account, add an account, not you, anderes konto, anderer benutzer, autre compte, otra cuenta, outra conta, altro account, ander account",
+		"другой аккаунт, 別のアカウント, 其他账号, 其他帐户, 다른 계정")
+	continueAsWords = words("continue as, sign in as, log in as, proceed as, weiter als, fortfahren als, continuer en tant que, continuar como")
+	recoveryWords   = words("forgot, forgotten, reset, recover, recovery, vergessen, zurücksetzen, oublié, réinitialiser, restablecer")
+	consentWords    = words(
 		"consent, authorize, authorise, permission, permissions, scope, scopes, access to, to access, requesting, wants to",
 		"zugriff, berechtigungen, accès, accéder, autorisations, acceso, permisos, acesso, accesso, toegang, доступ, アクセス, 权限, 권한")
 	enrolmentWords = words("set up, setup, enrol, enroll, passkey, two factor, 2 factor, two step, stay signed in, delete, einrichten")

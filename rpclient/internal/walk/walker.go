@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"golang.org/x/net/html"
@@ -34,6 +35,8 @@ type Intent struct {
 	Selectors page.Selectors
 	// Script is this visit's own steps, and Steps those of every login.
 	Script, Steps []Step
+	// BeforePassword, if set, may delay the password or forbid it.
+	BeforePassword func(context.Context) error
 }
 
 // Entry is text for a field.
@@ -41,6 +44,8 @@ type Entry struct {
 	Field *html.Node
 	Text  string
 }
+
+func (e Entry) holdsPassword() bool { return strings.Contains(e.Text, passwordMark) }
 
 // Move is what to do on a page, in the order of its fields.
 type Move struct {
@@ -75,6 +80,9 @@ type Walker struct {
 func New(intent Intent, codes *Codes) *Walker {
 	return &Walker{intent: intent, codes: codes, answered: map[string]bool{}}
 }
+
+// Sent reports what has been typed so far.
+func (w *Walker) Sent() (username, password bool) { return w.sentUsername, w.sentPassword }
 
 // Decision is a page's reading, and what to do there. Deciding changes nothing,
 // so an agent may look again before it commits.
@@ -121,7 +129,9 @@ func (w *Walker) Decide(document *page.Document, serial int) Decision {
 
 func (w *Walker) answer(decision *Decision) {
 	answer := decision.Allow
-	if w.intent.Deny {
+	if decision.Kind == page.Account {
+		answer = decision.Accounts.For(w.intent.User.Username)
+	} else if w.intent.Deny {
 		answer = decision.Deny
 	}
 	if answer.Press == nil {
@@ -135,6 +145,12 @@ func (w *Walker) answer(decision *Decision) {
 func (w *Walker) Commit(ctx context.Context, document *page.Document, decision Decision) (Move, error) {
 	if w.moves++; w.moves > maxMoves {
 		return Move{}, ErrEndless
+	}
+	// This comes before any one-time code is made, which a wait would spoil.
+	if w.intent.BeforePassword != nil && slices.ContainsFunc(decision.move.Type, Entry.holdsPassword) {
+		if err := w.intent.BeforePassword(ctx); err != nil {
+			return Move{Note: "the password was not typed"}, fmt.Errorf("the password was not typed: %w", err)
+		}
 	}
 	for _, commit := range decision.commits {
 		commit()
