@@ -91,7 +91,7 @@ func gaps(checks []*checkView) []*gap {
 		}
 		found[k].Checks = append(found[k].Checks, check)
 	}
-	order := []SkipCause{NotReached, NotConfigured, LeftOut, NotOffered}
+	order := []SkipCause{NotReached, Blocked, NotPermitted, NotConfigured, LeftOut, NotOffered}
 	slices.SortStableFunc(all, func(a, b *gap) int {
 		return cmp.Or(slices.Index(order, a.Cause)-slices.Index(order, b.Cause), len(b.Checks)-len(a.Checks))
 	})

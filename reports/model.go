@@ -88,10 +88,12 @@ type Result struct {
 	Requirement string     `json:"requirement,omitempty"`
 	Remedy      string     `json:"remedy,omitempty"`
 	Mismatches  []Mismatch `json:"mismatches,omitempty"`
-	Steps       []Step     `json:"steps,omitempty"`
-	Known       *Accepted  `json:"known,omitempty"`
-	Skipped     *Skipped   `json:"skipped,omitempty"`
-	Evidence    Evidence   `json:"evidence"`
+	// Notes are what the check saw beside its outcome, such as a delay.
+	Notes    []string  `json:"notes,omitempty"`
+	Steps    []Step    `json:"steps,omitempty"`
+	Known    *Accepted `json:"known,omitempty"`
+	Skipped  *Skipped  `json:"skipped,omitempty"`
+	Evidence Evidence  `json:"evidence"`
 }
 
 // Engine is the framework in which a check is written.
@@ -138,7 +140,19 @@ type Mismatch struct {
 	Subject  string `json:"subject"` // what was looked at, such as "status" or "claim aud"
 	Expected string `json:"expected"`
 	Actual   string `json:"actual"`
+	// Kind is empty in results that name none, and then counts as Given.
+	Kind MismatchKind `json:"kind,omitempty"`
 }
+
+// MismatchKind says in which way the provider was wrong, and so what a repeat may change.
+type MismatchKind string
+
+// The kinds of mismatch.
+const (
+	Given    MismatchKind = "wrongly-given"    // it gave what it should not have, or in a wrong form
+	Withheld MismatchKind = "wrongly-withheld" // it refused what was due
+	Worded   MismatchKind = "wrongly-worded"   // it refused rightly, with the wrong error or status
+)
 
 // Step is one line of a Gherkin scenario. Its outcome is Pass, Fail, Error, or
 // Skip when an earlier step ended the scenario.
@@ -167,7 +181,9 @@ const (
 // Skipped explains an outcome of Skip.
 type Skipped struct {
 	Cause  SkipCause `json:"cause"`
-	Unlock string    `json:"unlock,omitempty"` // what to add so that the check runs
+	Unlock string    `json:"unlock,omitempty"` // what to add or grant so that the check runs
+	// BlockedBy is the check whose finding keeps this one from running.
+	BlockedBy string `json:"blocked_by,omitempty"`
 }
 
 // SkipCause says who could make a skipped check run.
@@ -177,6 +193,8 @@ type SkipCause string
 const (
 	NotOffered    SkipCause = "not-offered"    // the provider lacks the feature
 	NotConfigured SkipCause = "not-configured" // the target or the run lacks something
+	NotPermitted  SkipCause = "not-permitted"  // the provider's policy forbids it for this client
+	Blocked       SkipCause = "blocked"        // another check's finding is in the way
 	LeftOut       SkipCause = "left-out"       // --only or --skip
 	NotReached    SkipCause = "not-reached"    // the run stopped first
 )

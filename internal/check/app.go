@@ -14,6 +14,7 @@ type App struct {
 	rpclient.Client
 
 	op       *Session
+	label    string
 	defaults []Edit                  // of authorization requests
 	visiting []func(*rpclient.Visit) // how the user behaves in them
 }
@@ -25,21 +26,68 @@ func (op *Session) App() *App { return op.AppFor(MainClient) }
 func (op *Session) AppFor(want target.Want) *App {
 	client, err := op.Provider.Client(op.ctx, want)
 	op.Require(err)
-	return op.AppOf(client)
+	return op.appFor(want, client)
+}
+
+func (op *Session) appFor(want target.Want, client rpclient.Client) *App {
+	app := op.AppOf(client)
+	if !op.Provider.IsStatic(client) {
+		app.label = want.Name
+	}
+	return app
+}
+
+// Label is the same for clients that were registered alike, so it keys facts about them.
+func (a *App) Label() string { return a.label }
+
+// AppThat returns the first client for want of which holds is true, or nil. It tries
+// each that the target file lists, and then a registered one. A failed set-up in
+// holds counts as false. The choice is remembered under key.
+func (op *Session) AppThat(want target.Want, key string, holds func(*App) bool) *App {
+	listed, err := op.Provider.Listed(want)
+	op.Require(err)
+	registered := want
+	registered.Name, registered.Dynamic = want.Name+" that opvet registers", true
+	candidate := func(i int) *App {
+		if i < len(listed) {
+			return op.AppOf(listed[i])
+		}
+		return op.AppFor(registered)
+	}
+	chosen := Remember(op, "client that "+key, func() int {
+		for i := range len(listed) + 1 {
+			if i == len(listed) && (want.Static || !op.Has(Client(registered))) {
+				break
+			}
+			held := false
+			if op.Attempt(func() { held = holds(candidate(i)) }); held {
+				return i
+			}
+		}
+		return -1
+	})
+	if chosen < 0 {
+		return nil
+	}
+	return candidate(chosen)
 }
 
 // NewApp registers a client for this check alone, with no consent on record. The
 // check must need DynamicRegistration, or Client(want) if it may be refused.
 func (op *Session) NewApp(want target.Want) *App {
 	want.Dynamic = true
-	client, err := op.Provider.NewClient(op.ctx, want)
+	client, err := op.newClient(want)
 	op.Require(err)
 	return op.AppOf(client)
 }
 
+func (op *Session) newClient(want target.Want) (rpclient.Client, error) {
+	return op.Provider.NewClient(op.ctx, want)
+}
+
 // AppOf puts any client to work, such as one that the check itself registered.
 func (op *Session) AppOf(client rpclient.Client) *App {
-	return &App{Client: client, op: op}
+	return &App{Client: client, op: op, label: client.ID + " " + client.AuthMethod}
 }
 
 // OtherApp returns a client other than the main one. It needs SecondClient.
@@ -120,15 +168,15 @@ func (a *App) Refresh(refreshToken string, edits ...Edit) *Reply {
 	return a.op.Send(a.RefreshRequest(refreshToken, edits...))
 }
 
-// RefreshGrace outlasts the time for which providers honour a replaced token, for a client that lost the answer.
-const RefreshGrace = 2 * time.Minute
+// RefreshGrace is how long a provider may honour a replaced token, for a client that lost the answer.
+const RefreshGrace = time.Minute
 
-// RefreshAfterGrace sends a replaced token. If that works and the run can wait, it
-// sends it again after RefreshGrace. The check must declare a short wait.
+// RefreshAfterGrace sends a replaced token. If that works, it sends it again after
+// RefreshGrace. The check must declare Waits.
 func (a *App) RefreshAfterGrace(refreshToken string) *Reply {
 	reply := a.Refresh(refreshToken)
-	if reply.Grants() && a.op.Has(Waiting(RefreshGrace)) {
-		a.op.Wait(RefreshGrace)
+	if reply.Grants() {
+		a.op.WaitInAnyRun(RefreshGrace + time.Second)
 		return a.Refresh(refreshToken)
 	}
 	return reply

@@ -131,7 +131,7 @@ func (a *App) GetsRefreshTokens() bool { return a.refreshRecipe() != nil }
 // differ: OpenID Connect Core 11 asks for offline_access with prompt=consent,
 // and lets them issue one in other cases too.
 func (a *App) refreshRecipe() Edit {
-	return Remember(a.op, "refresh recipe "+a.ID, func() Edit {
+	return Remember(a.op, "refresh recipe "+a.Label(), func() Edit {
 		plain := a.op.AppOf(a.Client)
 		if plain.SignIn().Refresh != "" {
 			return func(*rpclient.Request) {}

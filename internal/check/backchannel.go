@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/opvet/opvet/rpclient"
@@ -42,7 +43,7 @@ func (op *Session) NotifiedApp(others ...*NotifiedApp) *NotifiedApp {
 	for _, other := range others {
 		ids = append(ids, other.ID)
 	}
-	client, err := op.Provider.NewClient(op.ctx, op.notifiedClient(ids...))
+	client, err := op.newClient(op.notifiedClient(ids...))
 	op.Require(err)
 	return op.notifiedApp(client)
 }
@@ -52,7 +53,7 @@ func (op *Session) NotifiedApp(others ...*NotifiedApp) *NotifiedApp {
 func (op *Session) NotifiedAppWith(metadata Object) *NotifiedApp {
 	want := op.notifiedClient()
 	want.Dynamic, want.Metadata = true, metadata
-	client, err := op.Provider.NewClient(op.ctx, want)
+	client, err := op.newClient(want)
 	if op.lack(err) != nil {
 		return nil
 	}
@@ -87,13 +88,17 @@ func (op *Session) notifiedClient(except ...string) target.Want {
 // Notifications returns the requests that the app has received, once there are
 // count or the provider has had its time.
 func (n *NotifiedApp) Notifications(count int) []*rpclient.Exchange {
-	wait := Remember(n.op, "patience for notifications", func() *time.Duration { return new(notificationPatience) })
-	ctx, cancel := context.WithTimeout(n.op.ctx, *wait)
+	wait := notificationPatience
+	missed := Remember(n.op, "a notification never came", func() *atomic.Bool { return new(atomic.Bool) })
+	if missed.Load() {
+		wait = shortPatience
+	}
+	ctx, cancel := context.WithTimeout(n.op.ctx, wait)
 	defer cancel()
 	received := n.Route.Await(ctx, count)
 	n.op.Require(context.Cause(n.op.ctx))
 	if len(received) == 0 {
-		*wait = shortPatience
+		missed.Store(true)
 	}
 	return received
 }

@@ -19,9 +19,13 @@ type Check struct {
 	Needs []Need
 	// Profile, if set, confines the check to that provider's profile.
 	Profile string
-	// Alone marks a check that disturbs others or measures a race.
+	// Alone marks a check that disturbs the whole provider, or that any other
+	// check would disturb.
 	Alone bool
-	// Waits is about how long the check spends in Session.Wait.
+	// EndsSessions marks a check that signs out or races, and so may end its user's
+	// sessions and tokens. It has a user to itself, unless sessions are independent.
+	EndsSessions bool
+	// Waits is about how long the check spends in Session.Wait. The longest start first.
 	Waits time.Duration
 
 	// What is sent, what is required, why it matters, and how it is usually mended.
@@ -48,6 +52,11 @@ func Should(standard Standard, section string) Rule { return Rule{reports.Should
 
 // May cites an option. Its check needs the option, and warns if it does not work.
 func May(standard Standard, section string) Rule { return Rule{reports.May, standard, section} }
+
+func (r Rule) strongerThan(other Rule) bool {
+	levels := []reports.Level{reports.May, reports.Should, reports.Must}
+	return slices.Index(levels, r.Level) > slices.Index(levels, other.Level)
+}
 
 // Result returns the check's result with no outcome yet.
 func (c Check) Result() reports.Result {
@@ -80,7 +89,7 @@ func (c Check) AppliesTo(profile string) bool {
 // RunsAlone reports whether nothing else may use the provider meanwhile.
 func (c Check) RunsAlone(config *target.Config) bool {
 	movesClock := c.Waits > 0 && config.Hooks.AdvanceClock != nil
-	return c.Alone || movesClock || slices.ContainsFunc(c.Needs, func(need Need) bool {
-		return need.Disturbs || need.Listens && config.Network.Listen != ""
+	return c.Alone || c.EndsSessions || movesClock || slices.ContainsFunc(c.Needs, func(need Need) bool {
+		return need.Disturbs || need.EndsSessions || need.Listens && config.Network.Listen != ""
 	})
 }

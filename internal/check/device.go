@@ -1,7 +1,6 @@
 package check
 
 import (
-	"context"
 	"net/http"
 	"strings"
 	"time"
@@ -128,14 +127,4 @@ func (d *Device) Outcome() *Reply {
 		reply = d.Poll()
 	}
 	return reply
-}
-
-// keepPace waits in real time, because the provider has asked for it.
-func (op *Session) keepPace(d time.Duration) {
-	op.deadline.extend(d)
-	select {
-	case <-time.After(d):
-	case <-op.ctx.Done():
-		op.Require(context.Cause(op.ctx))
-	}
 }

@@ -4,12 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
-	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/opvet/opvet/reports"
 	"github.com/opvet/opvet/rpclient"
@@ -94,16 +90,14 @@ type Attempt struct {
 // Run tests the check's needs and runs it.
 func (e *Environment) Run(ctx context.Context, c Check) Attempt {
 	started := time.Now()
-	var lack *Lack
 	op := e.inSession(ctx, c, func(op *Session) {
 		op.CleanUp(func() { e.shedCookies(op) })
-		if lack = op.firstLack(append(slices.Clone(c.Needs), Waiting(c.Waits))); lack == nil {
-			c.Run(op)
-		}
+		op.Need(c.Needs...)
+		c.Run(op)
 	})
 	var network *rpclient.NetworkError
 	attempt := Attempt{
-		Result:     op.result(lack),
+		Result:     op.result(),
 		Unanswered: errors.As(op.aborted, &network), BrowserGone: errors.Is(op.aborted, rpclient.ErrBrowserGone),
 	}
 	attempt.Result.DurationMS = time.Since(started).Milliseconds()
@@ -112,7 +106,7 @@ func (e *Environment) Run(ctx context.Context, c Check) Attempt {
 
 func (e *Environment) inSession(ctx context.Context, c Check, run func(*Session)) *Session {
 	op := &Session{
-		Provider: e.provider, env: e, check: c, transcript: new(rpclient.Transcript),
+		Provider: e.provider, env: e, check: c, rule: c.Rule, transcript: new(rpclient.Transcript),
 		browser: &Browser{User: e.config.Users[0], agent: e.shared}, deciding: map[*rpclient.Exchange]bool{},
 	}
 	ctx = rpclient.WithTranscript(ctx, op.transcript)
@@ -133,49 +127,4 @@ func (e *Environment) inSession(ctx context.Context, c Check, run func(*Session)
 // CheckTimeout is how long one check may take, apart from its declared waits.
 func CheckTimeout(config *target.Config) time.Duration {
 	return cmp.Or(config.Limits.CheckTimeout, defaultCheckTimeout)
-}
-
-func (op *Session) result(lack *Lack) reports.Result {
-	c := op.check
-	result := c.Result()
-	switch {
-	case lack != nil && lack.Unlock == "":
-		return c.Skipped(reports.NotOffered, lack.Reason, "")
-	case lack != nil:
-		return c.Skipped(reports.NotConfigured, lack.Reason, lack.Unlock)
-	case len(op.mismatches) > 0:
-		result.Outcome, result.Mismatches, result.Reason = reports.Warn, op.mismatches, summary(op.mismatches)
-		if c.Rule.Level == reports.Must {
-			result.Outcome = reports.Fail
-		}
-	case op.aborted != nil:
-		result = c.Errored(Sentence(op.aborted.Error()))
-	case !op.judged:
-		result = c.Errored("The check found nothing that it could judge.")
-	default:
-		result.Outcome = reports.Pass
-	}
-	result.Steps, result.Evidence = op.steps, op.evidence()
-	return result
-}
-
-func summary(mismatches []Mismatch) string {
-	first := mismatches[0]
-	text := fmt.Sprintf("For %s, expected %s but got %s", first.Subject, first.Expected, first.Actual)
-	if more := len(mismatches) - 1; more > 0 {
-		text += fmt.Sprintf(" (and %d more)", more)
-	}
-	return text + "."
-}
-
-// Sentence gives text a capital, unless it starts with a name, and a full stop.
-func Sentence(text string) string {
-	if text == "" {
-		return ""
-	}
-	first, size := utf8.DecodeRuneInString(text)
-	if word, _, _ := strings.Cut(text, " "); !strings.ContainsAny(word, ":=_") {
-		first = unicode.ToUpper(first)
-	}
-	return string(first) + strings.TrimSuffix(text[size:], ".") + "."
 }

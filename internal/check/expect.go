@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/opvet/opvet/reports"
@@ -14,6 +15,52 @@ type Mismatch = reports.Mismatch
 type Observed interface {
 	session() *Session
 	exchanges() []*rpclient.Exchange
+	// refusal reports whether the provider gave nothing in it.
+	refusal() bool
+}
+
+// The kinds of mismatch. Unless a matcher or Session.As says which, a mismatch in
+// a refusal is Withheld, and any other is Given.
+const (
+	Given    = reports.Given
+	Withheld = reports.Withheld
+	Worded   = reports.Worded
+)
+
+// As returns the matcher with the kind of its mismatches set.
+func (m Matcher[T]) As(kind reports.MismatchKind) Matcher[T] {
+	return func(actual T) []Mismatch { return ofKind(kind, m(actual)) }
+}
+
+func ofKind(kind reports.MismatchKind, mismatches []Mismatch) []Mismatch {
+	for i := range mismatches {
+		mismatches[i].Kind = kind
+	}
+	return mismatches
+}
+
+// As sets the kind of the mismatches that judge records.
+func (op *Session) As(kind reports.MismatchKind, judge func()) {
+	defer func(outer reports.MismatchKind) { op.kind = outer }(op.kind)
+	op.kind = kind
+	judge()
+}
+
+// Under judges by another rule than the check's own, where the level depends on the
+// provider or on what it did. The result cites the strongest rule that was broken.
+func (op *Session) Under(rule Rule, judge func()) {
+	defer func(outer Rule) { op.rule = outer }(op.rule)
+	op.rule = rule
+	judge()
+}
+
+func judgeIn[T Observed](source T, mismatches []Mismatch) bool {
+	for i := range mismatches {
+		if mismatches[i].Kind == "" && source.refusal() {
+			mismatches[i].Kind = Withheld
+		}
+	}
+	return source.session().judge(source.exchanges(), mismatches)
 }
 
 // Matcher returns every way in which something falls short.
@@ -32,7 +79,7 @@ func (e Expectation[T]) To(matchers ...Matcher[T]) bool {
 	for _, matcher := range matchers {
 		mismatches = append(mismatches, matcher(e.actual)...)
 	}
-	return e.actual.session().judge(e.actual.exchanges(), mismatches)
+	return judgeIn(e.actual, mismatches)
 }
 
 // Matches reports whether actual would satisfy the matcher, and records nothing.
@@ -40,7 +87,7 @@ func (m Matcher[T]) Matches(actual T) bool { return len(m(actual)) == 0 }
 
 // That judges a value worked out from source, which becomes the deciding exchange.
 func That[T Observed](source T, subject string, value any, condition Condition) bool {
-	return source.session().judge(source.exchanges(), condition.Compare(subject, value))
+	return judgeIn(source, condition.Compare(subject, value))
 }
 
 // That judges a value that no single answer holds. The latest exchange decides.
@@ -92,7 +139,11 @@ func (op *Session) judge(exchanges []*rpclient.Exchange, mismatches []Mismatch) 
 		clear(op.deciding)
 	}
 	op.decide(exchanges)
+	if op.broken == nil || op.rule.strongerThan(*op.broken) {
+		op.broken = new(op.rule)
+	}
 	for _, mismatch := range mismatches {
+		mismatch.Kind = cmp.Or(op.kind, mismatch.Kind, Given)
 		if len(op.labels) > 0 {
 			mismatch.Subject += " (" + strings.Join(op.labels, ", ") + ")"
 		}

@@ -20,8 +20,15 @@ const (
 func (op *Session) Now() time.Time { return time.Now().Add(op.moved) }
 
 // Wait lets time pass for the provider: by the clock hook if there is one, and
-// otherwise for real. The check must declare Waits.
+// otherwise for real, while other checks run. If the run ends first, the check is
+// skipped, and its findings so far stand. The check must declare Waits.
 func (op *Session) Wait(d time.Duration) {
+	op.Need(Waiting(d))
+	op.WaitInAnyRun(d)
+}
+
+// WaitInAnyRun is a Wait for which a run without --slow goes on longer.
+func (op *Session) WaitInAnyRun(d time.Duration) {
 	if op.check.Waits == 0 {
 		op.Abort("a defect in opvet: the check waits without declaring it")
 	}
@@ -29,19 +36,10 @@ func (op *Session) Wait(d time.Duration) {
 		op.advanceClock(time.Duration(math.Ceil(d.Seconds())) * time.Second)
 		return
 	}
-	if d > slowPatience {
-		op.Abort("the check would have to wait %s; add hooks.advance_clock to the target file", d)
-	}
-	op.deadline.extend(d)
-	select {
-	case <-time.After(d):
-	case <-op.ctx.Done():
-		op.Require(context.Cause(op.ctx))
-	}
+	op.keepPace(d)
 }
 
-// Waiting needs a way to let d pass. The runner applies it to a check's Waits;
-// a need can apply it to a lifetime that only the provider knows.
+// Waiting needs a chance that d can pass. It saves the set-up for a Wait that no run of this kind outlasts.
 func Waiting(d time.Duration) Need {
 	return Need{Test: func(op *Session) *Lack {
 		reason := fmt.Sprintf("The check has to wait %s.", d)

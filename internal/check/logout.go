@@ -10,8 +10,8 @@ import (
 
 var (
 	// Logout needs App.LogOut. A logout may end all of a user's sessions and
-	// tokens, so a check with this need runs alone. It should take a fresh browser.
-	Logout = Need{Disturbs: true, Test: Endpoint("end_session_endpoint").Test}
+	// tokens. A check with this need should take a fresh browser.
+	Logout = Need{EndsSessions: true, Test: Endpoint("end_session_endpoint").Test}
 
 	// LogoutClient has an address to return to after a logout.
 	LogoutClient = target.Want{

@@ -68,13 +68,30 @@ func IssueTokens() Matcher[*Reply] {
 	}
 }
 
-// BeRefusal expects that the request was not carried out, however that is said.
-// It suits a rule that names no error.
+// BeRefusal expects that the request was refused, with any error but a crash. It
+// suits a rule that names no error.
 func BeRefusal() Matcher[*Reply] {
-	return func(r *Reply) []Mismatch { return Unless(r.refuses(), "the answer", "a refusal", r.String()) }
+	return func(r *Reply) []Mismatch {
+		if !r.Refuses() {
+			return Unless(false, "the answer", "a refusal", r.String())
+		}
+		return ofKind(Worded, Unless(!r.Crashed() || r.crashesAsUsual(), "the answer", "a refusal with a status below 500", r.String()))
+	}
 }
 
-func (r *Reply) refuses() bool {
+// Crashed reports a server error.
+func (r *Reply) Crashed() bool {
+	return r.Status >= http.StatusInternalServerError || r.JSON.String("error") == "server_error"
+}
+
+// crashesAsUsual reports the status that all of the token endpoint's errors have.
+func (r *Reply) crashesAsUsual() bool {
+	return r.Status >= http.StatusInternalServerError && r.URL == r.op.Provider.Endpoint("token_endpoint") && r.Status == r.op.ordinaryError().status
+}
+
+// Refuses reports whether the request was not carried out, however that is said.
+// A crash counts, so this alone does not show that a rule was enforced.
+func (r *Reply) Refuses() bool {
 	return !r.Grants() && (r.Status >= 400 || r.JSON.String("error") != "")
 }
 
@@ -85,17 +102,20 @@ func BeOAuthError(codes ...string) Matcher[*Reply] {
 	return func(r *Reply) []Mismatch {
 		expected := "the error " + strings.Join(codes, " or ")
 		code := r.JSON.String("error")
-		if !r.refuses() || code != "" && !slices.Contains(codes, code) {
+		if !r.Refuses() {
 			return Unless(false, "the answer", expected, r.String())
 		}
+		if code != "" && !slices.Contains(codes, code) {
+			return ofKind(Worded, Unless(false, "the answer", expected, r.String()))
+		}
 		if code == "" && r.op.ordinaryError().named {
-			return Unless(false, "the answer", expected, r.String()+" and no error member")
+			return ofKind(Worded, Unless(false, "the answer", expected, r.String()+" and no error member"))
 		}
 		mayBe401 := code == "invalid_client" || code == "" && slices.Contains(codes, "invalid_client")
 		if r.Status == http.StatusBadRequest || r.Status == http.StatusUnauthorized && mayBe401 {
 			return nil
 		}
-		return Unless(r.Status == r.op.ordinaryError().status, "the answer", "status 400", r.String())
+		return ofKind(Worded, Unless(r.Status == r.op.ordinaryError().status, "the answer", "status 400", r.String()))
 	}
 }
 
@@ -108,7 +128,7 @@ type errorShape struct {
 func (op *Session) ordinaryError() errorShape {
 	return Remember(op, "ordinary error", func() errorShape {
 		reply := op.App().ExchangeUnknownCode()
-		if !reply.refuses() {
+		if !reply.Refuses() {
 			return errorShape{http.StatusBadRequest, true}
 		}
 		return errorShape{reply.Status, reply.JSON.String("error") != ""}

@@ -14,7 +14,7 @@ const ending = "the end of the visit"
 // Succeed expects a return to the app with what it asked for.
 func Succeed() Matcher[*Response] {
 	return func(r *Response) []Mismatch {
-		return Unless(r.Succeeded(), ending, "a successful return to the app", r.String())
+		return ofKind(Withheld, Unless(r.Succeeded(), ending, "a successful return to the app", r.String()))
 	}
 }
 
@@ -24,10 +24,10 @@ func GrantNothing() Matcher[*Response] {
 }
 
 // ReturnError expects a return to the app with one of the errors, or with none
-// named, any error.
+// named, any error but server_error.
 func ReturnError(codes ...string) Matcher[*Response] {
 	return func(r *Response) []Mismatch {
-		return Unless(r.returnsError(codes), ending, "a return to the app with "+errorWords(codes), r.String())
+		return r.wordedIfRefusal(Unless(r.returnsError(codes), ending, "a return to the app with "+errorWords(codes), r.String()))
 	}
 }
 
@@ -37,12 +37,19 @@ func BeRefused(codes ...string) Matcher[*Response] {
 	return func(r *Response) []Mismatch {
 		page := r.Page()
 		errorPage := page.Kind == rpclient.OtherPage && page.Status < http.StatusInternalServerError
-		return Unless(errorPage || r.returnsError(codes), ending, errorWords(codes)+", or an error page", r.String())
+		return r.wordedIfRefusal(Unless(errorPage || r.returnsError(codes), ending, errorWords(codes)+", or an error page", r.String()))
 	}
 }
 
+func (r *Response) wordedIfRefusal(mismatches []Mismatch) []Mismatch {
+	if r.refusal() {
+		return ofKind(Worded, mismatches)
+	}
+	return mismatches
+}
+
 func (r *Response) returnsError(codes []string) bool {
-	return !r.Grants() && r.Get("error") != "" && (len(codes) == 0 || slices.Contains(codes, r.Get("error")))
+	return !r.Grants() && r.Get("error") != "" && (len(codes) == 0 && r.Get("error") != "server_error" || slices.Contains(codes, r.Get("error")))
 }
 
 func errorWords(codes []string) string {
@@ -56,11 +63,11 @@ func errorWords(codes []string) string {
 func StayAtProvider() Matcher[*Response] {
 	return func(r *Response) []Mismatch {
 		if r.Callback == nil {
-			return Unless(!r.Returned(), ending, "a page of the provider", r.String())
+			return ofKind(Given, Unless(!r.Returned(), ending, "a page of the provider", r.String()))
 		}
 		address := *r.Callback.URL
 		address.RawQuery, address.Fragment = "", ""
-		return Unless(false, ending, "a page of the provider", fmt.Sprintf("a redirect to %s", &address))
+		return ofKind(Given, Unless(false, ending, "a page of the provider", fmt.Sprintf("a redirect to %s", &address)))
 	}
 }
 
@@ -97,14 +104,14 @@ func ShowPage(kind rpclient.PageKind) Matcher[*Response] {
 // NotShowPage expects that the user met no page of this kind.
 func NotShowPage(kind rpclient.PageKind) Matcher[*Response] {
 	return func(r *Response) []Mismatch {
-		return Unless(!r.Met(kind), "the pages shown", fmt.Sprintf("no %s page", kind), r.pagesShown())
+		return ofKind(Withheld, Unless(!r.Met(kind), "the pages shown", fmt.Sprintf("no %s page", kind), r.pagesShown()))
 	}
 }
 
 // ShowNoPage expects that the user was shown nothing.
 func ShowNoPage() Matcher[*Response] {
 	return func(r *Response) []Mismatch {
-		return Unless(len(r.Pages) == 0, "the pages shown", "none", r.pagesShown())
+		return ofKind(Withheld, Unless(len(r.Pages) == 0, "the pages shown", "none", r.pagesShown()))
 	}
 }
 

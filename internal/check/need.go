@@ -8,15 +8,15 @@ import (
 )
 
 // Need is a condition for running a check. The runner tests it, and skips the
-// check with the reason; a check's body never skips.
+// check with the reason.
 type Need struct {
-	// Test returns nil when the need is met. It may ask the provider, best
-	// through Remember. It must ask whether a feature is there and never whether
-	// it works, or a defect would become a skip.
+	// Test returns nil when the need is met. It may ask the provider, best through
+	// Probe. A feature that is advertised and does not work is BlockedBy the check
+	// that reports it, and never NotOffered.
 	Test func(op *Session) *Lack
-	// Disturbs and Listens say that the check changes the whole provider, or uses
-	// the listener, which decides when it can run.
-	Disturbs, Listens bool
+	// These say that the check changes the whole provider, may end its user's
+	// sessions, or uses the listener, which decides when it can run.
+	Disturbs, EndsSessions, Listens bool
 }
 
 // Lack is why a need is not met.
@@ -33,6 +33,39 @@ func NotOffered(format string, args ...any) *Lack {
 // NotConfigured is a lack that the user can mend, by doing what unlock says.
 func NotConfigured(reason, unlock string) *Lack {
 	return &Lack{Reason: reason, Unlock: unlock}
+}
+
+// NotPermitted is the provider's policy for a client. grant says what to allow there.
+func NotPermitted(reason, grant string) *Lack {
+	return &Lack{Reason: reason, Unlock: grant, Forbidden: true}
+}
+
+// BlockedBy is a defect that the check owner reports. The claim is tested: if owner
+// has no finding, the blocked check is tried again, and then is an error.
+func BlockedBy(owner, format string, args ...any) *Lack {
+	return &Lack{Reason: fmt.Sprintf(format, args...), BlockedBy: owner}
+}
+
+// Probe needs what only trying can show. It tries once in a run, under its key.
+func Probe(key string, try func(op *Session) *Lack) Need {
+	return Need{Test: func(op *Session) *Lack { return Remember(op, key, func() *Lack { return try(op) }) }}
+}
+
+// Works needs the control of several checks, whose failure the check owner reports:
+// the provider then has one finding, and no row of errors beside it. problem is a
+// sentence on what does not work. A failed set-up inside holds counts as false.
+func Works(owner, problem string, holds func(op *Session) bool) Need {
+	return Probe(owner+": "+problem, func(op *Session) *Lack {
+		held := false
+		cause := op.Attempt(func() { held = holds(op) })
+		if lack := new(Lack); errors.As(cause, &lack) {
+			return lack
+		}
+		if held {
+			return nil
+		}
+		return BlockedBy(owner, "%s", problem)
+	})
 }
 
 // Endpoint needs an endpoint, such as "userinfo_endpoint".
@@ -60,9 +93,7 @@ func offered(met func(*Session) bool, format string, args ...any) Need {
 	}}
 }
 
-// Witnessed needs what only trying can show, and tries once. It suits the control
-// of several checks whose failure another check reports, which lack should name:
-// the provider then has one finding, and no row of errors beside it.
+// Witnessed is Probe for a feature that is not offered.
 func Witnessed(lack string, holds func(op *Session) bool) Need {
 	return offered(func(op *Session) bool { return Remember(op, lack, func() bool { return holds(op) }) }, "%s", lack)
 }
@@ -90,12 +121,12 @@ func AllOf(needs ...Need) Need {
 	all := Need{Test: func(op *Session) *Lack { return op.firstLack(needs) }}
 	for _, need := range needs {
 		all.Disturbs, all.Listens = all.Disturbs || need.Disturbs, all.Listens || need.Listens
+		all.EndsSessions = all.EndsSessions || need.EndsSessions
 	}
 	return all
 }
 
-// AnyOf needs one of needs. Otherwise it reports the first lack that the user can
-// mend or, with none such, the first.
+// AnyOf needs one of needs. Otherwise it reports the lack that says most.
 func AnyOf(needs ...Need) Need {
 	one := AllOf(needs...)
 	one.Test = func(op *Session) *Lack {
@@ -105,13 +136,30 @@ func AnyOf(needs ...Need) Need {
 			if lack == nil {
 				return nil
 			}
-			if first == nil || first.Unlock == "" && lack.Unlock != "" {
-				first = lack
-			}
+			first = mostTelling(first, lack)
 		}
 		return first
 	}
 	return one
+}
+
+// mostTelling prefers a defect to what the user can mend, and that to a missing feature.
+func mostTelling(first, next *Lack) *Lack {
+	if first == nil || first.BlockedBy == "" && (next.BlockedBy != "" || first.Unlock == "" && next.Unlock != "") {
+		return next
+	}
+	return first
+}
+
+// Skip ends the current case, or the check, for a lack that only its own requests
+// could show. Findings stand, and a check of which another case was judged passes.
+func (op *Session) Skip(lack *Lack) { panic(abort{lack}) }
+
+// Need is Skip, if one of the needs is not met.
+func (op *Session) Need(needs ...Need) {
+	if lack := op.firstLack(needs); lack != nil {
+		op.Skip(lack)
+	}
 }
 
 // Has reports whether the needs are met, so that a check can choose among its
@@ -138,8 +186,9 @@ func (op *Session) lack(err error) *Lack {
 	return lack
 }
 
-// Remember returns what find returned the first time that this worker asked
-// under this key. It is for facts about the provider, never for tokens.
+// Remember returns what find returned the first time that any check asked under
+// this key. It is for facts about the provider, which nobody changes afterwards,
+// and never for tokens, apps or browsers. App.Label keys a fact about a client.
 func Remember[T any](op *Session, key string, find func() T) T {
 	if known, found := op.env.facts[key]; found {
 		return known.(T)

@@ -63,6 +63,7 @@ func (r *Reply) String() string {
 	}
 }
 
+func (r *Reply) refusal() bool                   { return r.Refuses() }
 func (r *Reply) session() *Session               { return r.op }
 func (r *Reply) exchanges() []*rpclient.Exchange { return []*rpclient.Exchange{r.Exchange} }
 
@@ -140,5 +141,6 @@ func (op *Session) token(name, raw string, source []*rpclient.Exchange) *Token {
 	return &Token{JWT: parsed, Name: name, op: op, source: source}
 }
 
+func (t *Token) refusal() bool                   { return false }
 func (t *Token) session() *Session               { return t.op }
 func (t *Token) exchanges() []*rpclient.Exchange { return t.source }

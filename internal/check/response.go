@@ -132,6 +132,9 @@ func (r *Response) abortIfStuck(visit rpclient.Visit, sent url.Values) {
 	}
 }
 
+func (r *Response) refusal() bool {
+	return !r.Grants() && (r.Params.Has("error") || r.Page().Status >= http.StatusBadRequest)
+}
 func (r *Response) session() *Session { return r.op }
 
 // exchanges are the request and what ended the visit: the last page, or the

@@ -35,6 +35,14 @@ type Session struct {
 	deciding   map[*rpclient.Exchange]bool
 	aborted    error // the first set-up failure
 	steps      []reports.Step
+
+	kind     reports.MismatchKind // of the mismatches being recorded, if the check says
+	rule     Rule                 // that is being judged
+	broken   *Rule                // the strongest with a mismatch
+	skipped  *Lack                // why a case or the check was skipped
+	cutShort bool                 // the skip ended the whole check
+	notes    []string
+	restsOn  []string
 }
 
 // abort is the panic that ends a check whose set-up failed.
@@ -61,14 +69,13 @@ func (op *Session) Case(label string, run func()) {
 }
 
 // Try runs a part of a check, and returns Pass, Fail if it recorded a mismatch,
-// or Error if it aborted.
+// Skip if it skipped, or Error if it aborted.
 func (op *Session) Try(run func()) (outcome reports.Outcome) {
 	before := len(op.mismatches)
 	defer func() {
 		outcome = reports.Pass
 		if recovered := recover(); recovered != nil {
-			outcome = reports.Error
-			op.noteAbort(recovered)
+			outcome = op.noteAbort(recovered)
 		}
 		if len(op.mismatches) > before {
 			outcome = reports.Fail
@@ -78,11 +85,32 @@ func (op *Session) Try(run func()) (outcome reports.Outcome) {
 	return outcome
 }
 
-func (op *Session) noteAbort(recovered any) {
-	if op.aborted != nil {
-		return
-	}
+// Attempt runs set-up that may fail, and returns why it did. The check goes on.
+func (op *Session) Attempt(run func()) (cause error) {
+	defer func() {
+		recovered := recover()
+		stop, expected := recovered.(abort)
+		if recovered != nil && (!expected || op.ctx.Err() != nil || errors.Is(stop.cause, rpclient.ErrBrowserGone)) {
+			panic(recovered)
+		}
+		cause = stop.cause
+	}()
+	run()
+	return nil
+}
+
+func (op *Session) noteAbort(recovered any) reports.Outcome {
 	stop, expected := recovered.(abort)
+	if lack := new(Lack); errors.As(stop.cause, &lack) && op.check.ID != "" {
+		op.skipped = mostTelling(op.skipped, lack)
+		if op.cutShort = op.cutShort || len(op.labels) == 0; len(op.labels) > 0 {
+			op.Note("Not tried with %s: %s", strings.Join(op.labels, ", "), lack.Reason)
+		}
+		return reports.Skip
+	}
+	if op.aborted != nil {
+		return reports.Error
+	}
 	if !expected {
 		stop.cause = fmt.Errorf("a defect in opvet stopped the check: %v at %s", recovered, panicSite())
 	}
@@ -93,6 +121,22 @@ func (op *Session) noteAbort(recovered any) {
 	if len(op.mismatches) == 0 {
 		clear(op.deciding)
 		op.decide(op.lastExchange())
+	}
+	return reports.Error
+}
+
+// Note records a sentence that the reports show whatever the outcome.
+func (op *Session) Note(format string, args ...any) {
+	if note := Sentence(fmt.Sprintf(format, args...)); !slices.Contains(op.notes, note) {
+		op.notes = append(op.notes, note)
+	}
+}
+
+// RestsOn names a line of the target file that a finding of this check would rest
+// on, such as `grant_types of client "web"`.
+func (op *Session) RestsOn(format string, args ...any) {
+	if line := fmt.Sprintf(format, args...); !slices.Contains(op.restsOn, line) {
+		op.restsOn = append(op.restsOn, line)
 	}
 }
 

@@ -26,6 +26,8 @@ type Client struct {
 	Scope string `yaml:"scope"`
 	// Audience is an API for which the client may ask for tokens.
 	Audience string `yaml:"audience"`
+	// ResourceServer marks the client that may introspect other clients' tokens.
+	ResourceServer bool `yaml:"resource_server"`
 
 	FirstParty           bool     `yaml:"first_party"`
 	Agent                bool     `yaml:"agent"`
@@ -58,6 +60,10 @@ func (c Client) Validate() error {
 		problems = append(problems, fmt.Errorf("client %q needs a redirect_uri to sign users in", c.ID))
 	}
 	return errors.Join(problems...)
+}
+
+func (c Client) isPublic() bool {
+	return c.AuthMethod == rpclient.NoAuth || c.Secret == "" && !c.hasKey()
 }
 
 // resolve fills in the defaults. secretMethod is for a secret with no method named.
@@ -104,6 +110,7 @@ func (c Client) metadata() rpclient.Object {
 	set("post_logout_redirect_uris", c.PostLogoutRedirectURI != "", []string{c.PostLogoutRedirectURI})
 	set("scope", c.Scope != "", c.Scope)
 	set("audience", c.Audience != "", c.Audience)
+	set("resource_server", c.ResourceServer, true)
 	set("first_party", c.FirstParty, true)
 	set("agent", c.Agent, true)
 	set("organization_policy", c.OrganizationPolicy != "", c.OrganizationPolicy)

@@ -29,10 +29,11 @@ type Config struct {
 	Scopes     []string          `yaml:"scopes"`
 	Parameters map[string]string `yaml:"authorization_parameters"`
 
-	Network Network `yaml:"network"`
-	Limits  Limits  `yaml:"limits"`
-	Login   Login   `yaml:"login"`
-	Hooks   Hooks   `yaml:"hooks"`
+	Network   Network   `yaml:"network"`
+	Limits    Limits    `yaml:"limits"`
+	Lifetimes Lifetimes `yaml:"lifetimes"`
+	Login     Login     `yaml:"login"`
+	Hooks     Hooks     `yaml:"hooks"`
 
 	// StepUpACR is the acr value that demands a second factor.
 	StepUpACR string `yaml:"step_up_acr"`
@@ -67,6 +68,15 @@ type Limits struct {
 	CheckTimeout      time.Duration `yaml:"check_timeout"`
 	RequestsPerSecond float64       `yaml:"requests_per_second"`
 	Parallel          int           `yaml:"parallel"`
+}
+
+// Lifetimes say how long the provider is set to honour what it issues. Zero means
+// that the target does not say.
+type Lifetimes struct {
+	Code         time.Duration `yaml:"code"`
+	AccessToken  time.Duration `yaml:"access_token"`
+	RefreshToken time.Duration `yaml:"refresh_token"`
+	DeviceCode   time.Duration `yaml:"device_code"`
 }
 
 // TrustedIssuer is a party whose assertions the JWT bearer grant accepts.
@@ -155,12 +165,18 @@ func (c *Config) Validate() error {
 	}
 	_, err := FindProfile(c.Profile)
 	problems = append(problems, err)
-	seen := map[string]bool{}
+	// Some providers take one client ID both with its secret and as a public client.
+	type identity struct {
+		id     string
+		public bool
+	}
+	seen := map[identity]bool{}
 	for _, client := range c.Clients {
-		if seen[client.ID] {
+		listed := identity{client.ID, client.isPublic()}
+		if seen[listed] {
 			problems = append(problems, fmt.Errorf("client %q is listed twice; remove one", client.ID))
 		}
-		seen[client.ID] = true
+		seen[listed] = true
 	}
 	return errors.Join(problems...)
 }

@@ -127,6 +127,10 @@ type Unavailable struct {
 	Reason string
 	// Unlock says what the user can add. It is empty when the provider lacks the feature.
 	Unlock string
+	// Forbidden says that the provider's policy is the cause, and Unlock what to grant.
+	Forbidden bool
+	// BlockedBy names the check that reports the defect which is the cause.
+	BlockedBy string
 }
 
 func (u *Unavailable) Error() string { return u.Reason }

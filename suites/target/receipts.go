@@ -96,3 +96,16 @@ func deleteRegistration(ctx context.Context, transport *rpclient.Transport, rece
 	}
 	return nil
 }
+
+// Send sends a request, and passes on any receipt in the answer.
+func (p *Provider) Send(ctx context.Context, request rpclient.Request) (*rpclient.Reply, error) {
+	reply, err := p.Transport.Send(ctx, request)
+	if err != nil {
+		return nil, err
+	}
+	receipt := Receipt{reply.JSON.String("registration_client_uri"), reply.JSON.String("registration_access_token")}
+	if p.Registered != nil && receipt.URI != "" && receipt.Token != "" {
+		p.Registered(receipt)
+	}
+	return reply, nil
+}

@@ -30,6 +30,9 @@ type Want struct {
 	// Static marks what no standard registration can ask for, and Dynamic what a
 	// client from the target file cannot stand in for.
 	Static, Dynamic bool
+	// Owner, if set, is the check that reports a refusal to register this client,
+	// because the provider advertises or must offer what is asked for.
+	Owner string
 }
 
 type supplied struct {
@@ -52,14 +55,12 @@ func (p *Provider) Client(ctx context.Context, want Want) (rpclient.Client, erro
 
 // NewClient is Client without the memory: where it registers, it registers anew.
 func (p *Provider) NewClient(ctx context.Context, want Want) (rpclient.Client, error) {
-	for _, configured := range p.Config.Clients {
-		client, err := configured.resolve(p.secretMethod)
-		if err != nil {
-			return client, err
-		}
-		if !want.Dynamic && want.metBy(client) {
-			return client, nil
-		}
+	listed, err := p.Listed(want)
+	if err != nil {
+		return rpclient.Client{}, err
+	}
+	if len(listed) > 0 {
+		return listed[0], nil
 	}
 	if !want.Static && p.Registers() {
 		return p.registerFor(ctx, want)
@@ -68,6 +69,21 @@ func (p *Provider) NewClient(ctx context.Context, want Want) (rpclient.Client, e
 		return rpclient.Client{}, p.NoRegistration()
 	}
 	return rpclient.Client{}, &Unavailable{Reason: fmt.Sprintf("The target lacks %s.", want.Name), Unlock: want.unlock()}
+}
+
+// Listed returns every client in the target file that fits want.
+func (p *Provider) Listed(want Want) ([]rpclient.Client, error) {
+	var fitting []rpclient.Client
+	for _, configured := range p.Config.Clients {
+		client, err := configured.resolve(p.secretMethod)
+		if err != nil {
+			return nil, err
+		}
+		if !want.Dynamic && want.metBy(client) {
+			fitting = append(fitting, client)
+		}
+	}
+	return fitting, nil
 }
 
 // IsStatic reports whether the client is one from the target file.
