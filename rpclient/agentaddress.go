@@ -4,12 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"net/netip"
 	"net/url"
 	"slices"
 	"strings"
 
-	"golang.org/x/net/idna"
+	"github.com/opvet/opvet/rpclient/internal/webfetch"
 )
 
 func isWebAddress(address *url.URL) bool {
@@ -32,18 +31,24 @@ func withoutFragment(address *url.URL) *url.URL {
 }
 
 // canonicalHost returns host and port as a browser writes them.
-func canonicalHost(address *url.URL) string {
-	host := strings.ToLower(address.Hostname())
-	if ip, err := netip.ParseAddr(host); err == nil && ip.Is6() {
-		host = "[" + ip.String() + "]"
-	} else if ascii, err := idna.Lookup.ToASCII(host); err == nil {
-		host = ascii
+func canonicalHost(address *url.URL) string { return webfetch.Host(address) }
+
+// appPage is the page that sends the user on a visit, or nil if the user types
+// the address, as for a device. It has the origin of the client's first address,
+// unless that would spare the provider a request from another site.
+func appPage(visit Visit, start *url.URL) *url.URL {
+	if len(visit.StopAt) == 0 && visit.Form == nil {
+		return nil
 	}
-	usualPort := map[string]string{"http": "80", "https": "443"}[address.Scheme]
-	if port := strings.TrimLeft(address.Port(), "0"); port != "" && port != usualPort {
-		return host + ":" + port
+	page := &url.URL{Scheme: start.Scheme, Host: "app.opvet.invalid", Path: "/"}
+	if len(visit.StopAt) > 0 {
+		// A browser warns before it posts from a secure page to an insecure address.
+		client, err := parseWebAddress(visit.StopAt[0])
+		if err == nil && !webfetch.SameSite(client, start) && (client.Scheme == "http" || webfetch.Trustworthy(start)) {
+			page.Scheme, page.Host = client.Scheme, canonicalHost(client)
+		}
 	}
-	return host
+	return page
 }
 
 // canonicalPath returns the decoded path without dot segments.

@@ -8,12 +8,15 @@ import (
 	"io"
 	"log"
 	"net/http"
+	"net/http/httptest"
 	"net/url"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/opvet/opvet/mockop"
 )
 
 func redirectingTo(location string, status int) http.HandlerFunc {
@@ -245,6 +248,31 @@ func TestAgentsObeyTheNetwork(t *testing.T) {
 	withBothDrivers(t, Network{}, Login{}, func(t *testing.T, driver Driver) {
 		if _, err := tryVisit(t, siteAgent(t, driver), visit); err == nil || !strings.Contains(err.Error(), "certificate") {
 			t.Errorf("without the CA: %v", err)
+		}
+	})
+}
+
+func TestAgentsSignInBehindCrossOriginProtection(t *testing.T) {
+	const callback = "http://localhost:3000/callback"
+	withBothDrivers(t, Network{}, Login{}, func(t *testing.T, driver Driver) {
+		front := httptest.NewUnstartedServer(nil)
+		issuer := "http://" + front.Listener.Addr().String()
+		provider, err := mockop.New(mockop.Config{Issuer: issuer})
+		if err != nil {
+			t.Fatal(err)
+		}
+		front.Config.Handler = http.NewCrossOriginProtection().Handler(provider)
+		front.Start()
+		defer front.Close()
+		request := url.Values{"client_id": {"web"}, "response_type": {"code"}, "scope": {"openid"}, "redirect_uri": {callback}}
+		visit := Visit{URL: issuer + "/authorize?" + request.Encode(), StopAt: []string{callback}, User: &User{Username: "alice", Password: "password"}}
+		agent := siteAgent(t, driver)
+		if landing := mustVisit(t, agent, visit); !landing.Met(LoginPage) || landing.Callback == nil || !landing.Callback.URL.Query().Has("code") {
+			t.Errorf("the login gave %+v", landing)
+		}
+		visit.URL, visit.Form = issuer+"/authorize", request
+		if page := finalPage(t, mustVisit(t, agent, visit)); page.Status != http.StatusForbidden {
+			t.Errorf("the app's POST was not taken for a cross-site one: status %d", page.Status)
 		}
 	})
 }

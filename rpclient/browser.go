@@ -3,10 +3,12 @@ package rpclient
 import (
 	"context"
 	"net/http"
+	"net/url"
 	"time"
 
 	"github.com/opvet/opvet/rpclient/internal/chrome"
 	"github.com/opvet/opvet/rpclient/internal/walk"
+	"github.com/opvet/opvet/rpclient/internal/webfetch"
 )
 
 // browserLeastPatience keeps a short request timeout from being applied to a
@@ -92,6 +94,10 @@ func (a *browserAgent) Visit(ctx context.Context, visit Visit) (*Landing, error)
 	if err != nil {
 		return &Landing{}, err
 	}
+	if err := tab.StartFrom(ctx, browserStart(visit, j.start)); err != nil {
+		a.profile.DropTab()
+		return &Landing{}, err
+	}
 	v := &browserVisit{journey: j, driver: a.driver, tab: tab, form: visit.Form}
 	v.ctx, v.end = context.WithCancelCause(ctx)
 	tab.Attach(v)
@@ -101,6 +107,14 @@ func (a *browserAgent) Visit(ctx context.Context, visit Visit) (*Landing, error)
 		a.profile.DropTab()
 	}
 	return j.result(), err
+}
+
+func browserStart(visit Visit, address *url.URL) chrome.Start {
+	app := appPage(visit, address)
+	if app == nil || visit.Embed != nil {
+		return chrome.Start{}
+	}
+	return chrome.Start{Origin: webfetch.Origin(app), Post: visit.Form != nil}
 }
 
 func (a *browserAgent) Cookies(ctx context.Context, address string) ([]*http.Cookie, error) {

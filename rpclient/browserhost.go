@@ -4,13 +4,12 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"net"
 	"net/http"
 	"net/url"
-	"strings"
 
 	"github.com/opvet/opvet/rpclient/internal/chrome"
 	"github.com/opvet/opvet/rpclient/internal/scriptless"
+	"github.com/opvet/opvet/rpclient/internal/webfetch"
 )
 
 var errNotLoopback = errors.New("this browser may reach loopback addresses only")
@@ -52,8 +51,9 @@ func (v *browserVisit) serveWindow(request *chrome.Request) (*chrome.Response, e
 	v.wire.Lock()
 	form, fromPage := v.form, v.current != nil
 	v.form = nil
+	request.Metadata.ByUser = request.Purpose == chrome.ForWindow && !fromPage || fromPage && v.isActedOn(v.current)
 	v.wire.Unlock()
-	if form != nil {
+	if form != nil { // the app's page posts an empty form, since a browser would alter some values
 		request.Method, request.Body = http.MethodPost, []byte(form.Encode())
 		request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	}
@@ -86,6 +86,13 @@ func (v *browserVisit) serveWindow(request *chrome.Request) (*chrome.Response, e
 	defer v.wire.Unlock()
 	v.form = form
 	return &chrome.Response{Status: exchange.Status, Header: exchange.Header}, nil
+}
+
+// isActedOn reports whether the user has answered the page that came in exchange.
+func (j *journey) isActedOn(exchange *Exchange) bool {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	return exchange.Note != "" // journey.meet notes each move there
 }
 
 // intercept answers with 204, which spares the browser the drawing of a page.
@@ -124,7 +131,7 @@ func (v *browserVisit) serveFrame(request *chrome.Request) *chrome.Response {
 // relay sends the browser's request on.
 func (v *browserVisit) relay(ctx context.Context, request *chrome.Request, send func(*http.Request) (*Exchange, error)) (*Exchange, error) {
 	address := withoutFragment(request.URL)
-	if v.driver.loopbackOnly && !isLoopbackName(address.Hostname()) {
+	if v.driver.loopbackOnly && !webfetch.IsLoopback(address) {
 		return nil, &NetworkError{Method: request.Method, URL: address, Err: errNotLoopback}
 	}
 	outgoing, err := http.NewRequestWithContext(ctx, request.Method, address.String(), bytes.NewReader(request.Body))
@@ -134,9 +141,6 @@ func (v *browserVisit) relay(ctx context.Context, request *chrome.Request, send 
 	outgoing.Header = request.Header
 	outgoing.Header.Del("Accept-Encoding") // the transport asks for what it can decode
 	outgoing.Header.Set("Accept-Language", agentLanguages)
+	request.Metadata.Set(outgoing.Header, address)
 	return send(outgoing)
-}
-
-func isLoopbackName(host string) bool {
-	return strings.HasSuffix("."+host, ".localhost") || net.ParseIP(host).IsLoopback()
 }

@@ -4,12 +4,15 @@ import (
 	"context"
 	"fmt"
 	"net/http"
-	"net/http/cookiejar"
+	"slices"
+	"strings"
 
-	"golang.org/x/net/publicsuffix"
+	"golang.org/x/net/html"
 
+	"github.com/opvet/opvet/rpclient/internal/page"
 	"github.com/opvet/opvet/rpclient/internal/scriptless"
 	"github.com/opvet/opvet/rpclient/internal/walk"
+	"github.com/opvet/opvet/rpclient/internal/webfetch"
 )
 
 // errNeedsBrowser reports a visit that cannot go on without JavaScript.
@@ -38,7 +41,7 @@ func (d *httpDriver) Close() error { return nil }
 
 type httpAgent struct {
 	driver *httpDriver
-	jar    *cookiejar.Jar
+	jar    *webfetch.Jar
 }
 
 func (a *httpAgent) Visit(ctx context.Context, visit Visit) (*Landing, error) {
@@ -62,6 +65,27 @@ func (a *httpAgent) Cookies(_ context.Context, address string) ([]*http.Cookie, 
 }
 
 func (a *httpAgent) Forget(context.Context) (err error) {
-	a.jar, err = cookiejar.New(&cookiejar.Options{PublicSuffixList: publicsuffix.List})
+	a.jar, err = webfetch.NewJar()
 	return err
+}
+
+// httpAgentPage describes a document as the source of requests. Its parent holds it in a frame, or is nil.
+func httpAgentPage(document *page.Document, exchange *Exchange, parent *webfetch.Page) *webfetch.Page {
+	policy := webfetch.Policy{}.With(exchange.Header.Values("Referrer-Policy")...)
+	for _, meta := range document.Find("meta[name=referrer i]") {
+		policy = policy.WithMeta(page.Attr(meta, "content"))
+	}
+	return &webfetch.Page{URL: document.URL, Policy: policy, Parent: parent}
+}
+
+// httpAgentSource gives a page the referrer policy of the link or frame that makes its request.
+func httpAgentSource(from *webfetch.Page, element *html.Node) *webfetch.Page {
+	source := *from
+	for ; element != nil; element = element.Parent {
+		source.Policy = source.Policy.With(page.Attr(element, "referrerpolicy"))
+		if element.Data == "a" && slices.Contains(strings.Fields(strings.ToLower(page.Attr(element, "rel"))), "noreferrer") {
+			source.Policy = source.Policy.With("no-referrer")
+		}
+	}
+	return &source
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/opvet/opvet/rpclient/internal/page"
 	"github.com/opvet/opvet/rpclient/internal/scriptless"
+	"github.com/opvet/opvet/rpclient/internal/webfetch"
 )
 
 const (
@@ -21,18 +22,21 @@ const (
 // httpVisit is one visit of the HTTP agent.
 type httpVisit struct {
 	*journey
-	jar http.CookieJar
+	jar *webfetch.Jar
 }
 
 func (v httpVisit) run(ctx context.Context) error {
 	next := &scriptless.Request{URL: v.start, Form: v.visit.Form}
-	var referrer *url.URL
+	navigation := &webfetch.Navigation{ByUser: true}
+	if app := appPage(v.visit, v.start); app != nil {
+		navigation.From = &webfetch.Page{URL: app}
+	}
 	for serial := 0; next != nil; {
 		if v.isClient(next.URL) {
 			v.arrive(ctx, httpAgentMethod(next), next.URL, []byte(next.Form.Encode()))
 			return nil
 		}
-		exchange, err := v.load(ctx, next, referrer, v.navigate)
+		exchange, err := v.load(ctx, next, navigation, v.navigate)
 		if err != nil {
 			return err
 		}
@@ -40,8 +44,8 @@ func (v httpVisit) run(ctx context.Context) error {
 			next, err = httpAgentRedirect(next, exchange)
 		} else {
 			serial++
-			referrer = next.URL
-			next, err = v.leave(ctx, next.URL, exchange, serial)
+			navigation = &webfetch.Navigation{}
+			next, err = v.leave(ctx, next.URL, exchange, serial, navigation)
 		}
 		if err != nil {
 			return err
@@ -50,14 +54,16 @@ func (v httpVisit) run(ctx context.Context) error {
 	return nil
 }
 
-// leave returns the navigation that follows a page, or nil if the visit ends there.
-func (v httpVisit) leave(ctx context.Context, address *url.URL, exchange *Exchange, serial int) (*scriptless.Request, error) {
+// leave returns the request that follows a page, or nil if the visit ends there.
+// It notes in onward how that request came about.
+func (v httpVisit) leave(ctx context.Context, address *url.URL, exchange *Exchange, serial int, onward *webfetch.Navigation) (*scriptless.Request, error) {
 	document, err := scriptless.Parse(address, exchange.Status, exchange.Header, exchange.Body)
 	if err != nil {
 		return nil, err
 	}
 	budget := httpAgentMaxFrames
-	v.loadFrames(ctx, document, httpAgentFrameDepth, &budget)
+	onward.From = httpAgentPage(document, exchange, nil)
+	v.loadFrames(ctx, document, onward.From, httpAgentFrameDepth, &budget)
 	// A script that leaves a page with fields is a time limit, not a redirect.
 	if len(v.walker.Decide(document, serial).Fields()) == 0 {
 		if next, err := scriptless.Onward(document); next != nil || err != nil {
@@ -86,6 +92,7 @@ func (v httpVisit) leave(ctx context.Context, address *url.URL, exchange *Exchan
 			return nil, fmt.Errorf("%s page at %s%s: %w", decision.Kind, address.Host, address.Path, err)
 		}
 		if v.typing = next == nil; !v.typing {
+			onward.From, onward.ByUser = httpAgentSource(onward.From, move.Press), true
 			return next, nil
 		}
 	}
@@ -93,16 +100,17 @@ func (v httpVisit) leave(ctx context.Context, address *url.URL, exchange *Exchan
 
 // loadFrames looks for watched addresses in a page's frames, and in theirs. As
 // in a browser, a frame that fails does not fail the page.
-func (v httpVisit) loadFrames(ctx context.Context, document *page.Document, depth int, budget *int) {
+func (v httpVisit) loadFrames(ctx context.Context, document *page.Document, parent *webfetch.Page, depth int, budget *int) {
 	if len(v.visit.Watch) == 0 || depth == 0 {
 		return
 	}
 	for _, frame := range document.Find("iframe[src], frame[src], img[src]") {
 		next, err := scriptless.Link(document, page.Attr(frame, "src"))
+		navigation := &webfetch.Navigation{From: httpAgentSource(parent, frame), Parent: parent}
 		for err == nil && !v.withholdsFrame(ctx, next.URL) && frame.Data != "img" && *budget > 0 {
 			*budget--
 			var exchange *Exchange
-			if exchange, err = v.load(ctx, next, document.URL, v.fetch); err != nil {
+			if exchange, err = v.load(ctx, next, navigation, v.fetch); err != nil {
 				break
 			}
 			if isRedirection(exchange) {
@@ -110,7 +118,7 @@ func (v httpVisit) loadFrames(ctx context.Context, document *page.Document, dept
 				continue
 			}
 			if inner, err := scriptless.Parse(next.URL, exchange.Status, exchange.Header, exchange.Body); err == nil {
-				v.loadFrames(ctx, inner, depth-1, budget)
+				v.loadFrames(ctx, inner, httpAgentPage(inner, exchange, parent), depth-1, budget)
 			}
 			break
 		}
@@ -118,34 +126,21 @@ func (v httpVisit) loadFrames(ctx context.Context, document *page.Document, dept
 }
 
 // load sends a request with the headers and cookies that a browser would add.
-func (v httpVisit) load(ctx context.Context, next *scriptless.Request, referrer *url.URL, send func(*http.Request) (*Exchange, error)) (*Exchange, error) {
+func (v httpVisit) load(ctx context.Context, next *scriptless.Request, navigation *webfetch.Navigation, send func(*http.Request) (*Exchange, error)) (*Exchange, error) {
 	address := withoutFragment(next.URL)
 	request, err := http.NewRequestWithContext(ctx, httpAgentMethod(next), address.String(), strings.NewReader(next.Form.Encode()))
 	if err != nil {
 		return nil, err
 	}
 	request.Header.Set("User-Agent", httpAgentName)
-	request.Header.Set("Accept", "text/html,application/xhtml+xml,*/*;q=0.8")
 	request.Header.Set("Accept-Language", agentLanguages)
 	if next.Form != nil {
 		request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	}
-	if referrer != nil {
-		origin := referrer.Scheme + "://" + canonicalHost(referrer)
-		request.Header.Set("Referer", origin+"/")
-		if canonicalHost(referrer) == canonicalHost(address) {
-			request.Header.Set("Referer", origin+referrer.RequestURI())
-		}
-		if next.Form != nil {
-			request.Header.Set("Origin", origin)
-		}
-	}
-	for _, cookie := range v.jar.Cookies(address) {
-		request.AddCookie(cookie)
-	}
+	navigation.Prepare(request, v.jar)
 	exchange, err := send(request)
 	if err == nil {
-		v.jar.SetCookies(address, (&http.Response{Header: exchange.Header}).Cookies())
+		navigation.Receive(exchange.Header, v.jar)
 	}
 	return exchange, err
 }

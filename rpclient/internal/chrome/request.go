@@ -10,6 +10,8 @@ import (
 	"slices"
 
 	"github.com/go-rod/rod/lib/proto"
+
+	"github.com/opvet/opvet/rpclient/internal/webfetch"
 )
 
 // Host stands in for a tab's network. Its methods are called concurrently.
@@ -43,6 +45,9 @@ type Request struct {
 	URL     *url.URL
 	Header  http.Header
 	Body    []byte
+	// Metadata is for the Sec-Fetch headers, which Chromium adds only on its own
+	// way to the network. It does not tell whether the user started a navigation.
+	Metadata webfetch.Metadata
 }
 
 // Response is an answer, with its body already decompressed.
@@ -57,6 +62,10 @@ type Response struct {
 func (t *Tab) intercept(params json.RawMessage) {
 	var paused proto.FetchRequestPaused
 	if json.Unmarshal(params, &paused) != nil {
+		return
+	}
+	if t.purposeOf(&paused) == ForWindow && isRestingPage(paused.Request.URL) {
+		go t.serve(restingHost{}, &paused)
 		return
 	}
 	attached := t.withHost(func(host Host) {
@@ -87,6 +96,7 @@ func (t *Tab) serve(host Host, paused *proto.FetchRequestPaused) {
 	var response *Response
 	var err error
 	if request.URL, err = url.Parse(paused.Request.URL + paused.Request.URLFragment); err == nil {
+		request.Metadata = t.sources.describe(paused, request, t.target)
 		response = host.Serve(request)
 	} else if request.Purpose == ForWindow {
 		host.Fail(fmt.Errorf("the page leads to an address that is not a URL: %w", errors.Unwrap(err)))
@@ -95,6 +105,7 @@ func (t *Tab) serve(host Host, paused *proto.FetchRequestPaused) {
 		t.refuse(paused.RequestID)
 		return
 	}
+	t.sources.note(paused, request, response)
 	if request.Purpose <= ForScript {
 		t.profile.note(request.URL, request.Purpose != ForScript, response.Body)
 	}

@@ -5,7 +5,6 @@ import (
 	_ "embed"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"sync"
 
 	"github.com/go-rod/rod/lib/cdp"
@@ -13,7 +12,6 @@ import (
 )
 
 const (
-	blankPage                     = "about:blank"
 	viewportWidth, viewportHeight = 800, 640
 )
 
@@ -32,6 +30,9 @@ type Tab struct {
 	// changed is closed and replaced whenever state changes.
 	changed chan struct{}
 	serving sync.WaitGroup
+
+	start   Start
+	sources sources
 }
 
 type tabState struct {
@@ -45,6 +46,8 @@ type tabState struct {
 	departing bool
 	// inert says that the page cannot act by itself.
 	inert bool
+	// resting is the address of the empty page that the tab shows between visits, or "".
+	resting string
 }
 
 func (p *Profile) openTab(ctx context.Context) (*Tab, error) {
@@ -58,7 +61,7 @@ func (p *Profile) openTab(ctx context.Context) (*Tab, error) {
 		return nil, err
 	}
 	t := &Tab{profile: p, target: created.TargetID, session: attached.SessionID, changed: make(chan struct{})}
-	t.state.inert = true
+	t.state.inert, t.state.resting = true, blankPage
 	p.browser.tabs.Store(string(t.session), t)
 	for _, command := range []proto.Request{
 		proto.PageEnable{},
@@ -86,33 +89,6 @@ func (t *Tab) Detach() {
 	t.serving.Wait()
 }
 
-// Still makes sure that the page does nothing more, and so cannot disturb the next visit.
-func (t *Tab) Still(ctx context.Context) error {
-	if state, _ := t.observe(); state.inert {
-		return nil
-	}
-	ctx, cancel := context.WithTimeout(ctx, exitPatience)
-	defer cancel()
-	if _, err := (proto.PageNavigate{URL: blankPage}).Call(t.caller(ctx)); err != nil {
-		return err
-	}
-	_, err := t.await(ctx, func(state tabState) bool { return state.inert && !state.loading })
-	return err
-}
-
-// Navigate opens address, as if it were typed.
-func (t *Tab) Navigate(ctx context.Context, address string) error {
-	t.update(func(state *tabState) { state.loading = true })
-	result, err := proto.PageNavigate{URL: address}.Call(t.caller(ctx))
-	if err != nil {
-		return err
-	}
-	if result.ErrorText != "" {
-		return fmt.Errorf("the browser could not open the page: %s", result.ErrorText)
-	}
-	return nil
-}
-
 // handle runs on the goroutine that reads the pipe, so it must not wait for a reply.
 func (t *Tab) handle(event *cdp.Event) {
 	if event.Method == (proto.FetchRequestPaused{}).ProtoEvent() {
@@ -137,7 +113,10 @@ func (t *Tab) handle(event *cdp.Event) {
 		if main {
 			t.update(func(state *tabState) {
 				state.departing = false
-				if state.inert = about.Frame.URL == blankPage; !state.inert {
+				if state.inert = isRestingPage(about.Frame.URL); state.inert {
+					state.resting = about.Frame.URL
+				} else {
+					state.resting = ""
 					state.serial++
 				}
 			})
