@@ -1,9 +1,11 @@
 // Package launcher is what the Go launchers share with the Node ones: listen on
 // loopback, print the issuer as the only line on stdout, and exit when stdin
-// closes or on SIGTERM. It imports only the standard library.
+// closes or on SIGTERM. Variables that the target file needs precede the issuer
+// on that line, as NAME=value. It imports only the standard library.
 package launcher
 
 import (
+	"context"
 	"flag"
 	"fmt"
 	"io"
@@ -17,24 +19,29 @@ import (
 
 // Run parses the flags and calls start, which serves in the background and returns the issuer.
 func Run(start func(net.Listener) (issuer string, err error)) {
+	ctx, listener := begin()
+	issuer, err := start(listener)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(issuer)
+	<-ctx.Done()
+}
+
+// begin parses the flags and takes the port. The context ends when the launcher has to.
+func begin() (context.Context, net.Listener) {
 	port := flag.Int("port", 0, "port on 127.0.0.1; 0 picks a free one")
 	flag.Parse()
 
-	stop := make(chan os.Signal, 1)
-	signal.Notify(stop, os.Interrupt, syscall.SIGTERM)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	go func() {
 		_, _ = io.Copy(io.Discard, os.Stdin) // A read error also means that the parent is gone.
-		stop <- syscall.SIGTERM
+		stop()
 	}()
 
 	listener, err := net.Listen("tcp", net.JoinHostPort("127.0.0.1", strconv.Itoa(*port)))
 	if err != nil {
 		log.Fatal(err)
 	}
-	issuer, err := start(listener)
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Println(issuer)
-	<-stop
+	return ctx, listener
 }

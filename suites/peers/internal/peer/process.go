@@ -5,13 +5,16 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 )
 
 const (
-	startTimeout = 2 * time.Minute
+	startTimeout = 10 * time.Minute // A launcher may have to download its provider.
+	stopTimeout  = 20 * time.Second
 	shownLog     = 4000
 )
 
@@ -19,6 +22,16 @@ const (
 type Process struct {
 	Issuer string
 	PID    int
+	// Env holds ISSUER and the other variables of the provider's target file, as NAME=value.
+	Env []string
+}
+
+// Setenv gives the test, and the programs that it starts, the variables of the provider's target file.
+func (p Process) Setenv(tb testing.TB) {
+	for _, variable := range p.Env {
+		name, value, _ := strings.Cut(variable, "=")
+		tb.Setenv(name, value)
+	}
 }
 
 // Start runs a provider until the test ends. It waits for the first line on
@@ -45,7 +58,11 @@ func Start(tb testing.TB, command *exec.Cmd) Process {
 	}
 	kill := func() { _ = command.Process.Kill() } // It may have crashed already.
 	tb.Cleanup(func() {
-		kill()
+		// SIGTERM lets a launcher remove what it installed. Windows has no such signal.
+		if command.Process.Signal(syscall.SIGTERM) != nil {
+			kill()
+		}
+		defer time.AfterFunc(stopTimeout, kill).Stop()
 		_ = command.Wait()
 		if tb.Failed() {
 			showLog(tb, log.Name())
@@ -59,7 +76,9 @@ func Start(tb testing.TB, command *exec.Cmd) Process {
 	if err != nil || len(words) == 0 {
 		tb.Fatalf("%s ended, or printed no issuer within %s: %v", command, startTimeout, err)
 	}
-	return Process{Issuer: words[len(words)-1], PID: command.Process.Pid}
+	issuer := words[len(words)-1]
+	variables := slices.DeleteFunc(words, func(word string) bool { return !strings.Contains(word, "=") })
+	return Process{Issuer: issuer, PID: command.Process.Pid, Env: append(variables, "ISSUER="+issuer)}
 }
 
 func showLog(tb testing.TB, path string) {

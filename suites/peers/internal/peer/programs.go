@@ -21,6 +21,9 @@ const (
 	Zitadel          Name = "zitadel"
 	MockOIDC         Name = "mockoidc"
 	OAuth2MockServer Name = "oauth2-mock-server"
+	Keycloak         Name = "keycloak"
+	Spring           Name = "spring"
+	Django           Name = "django"
 )
 
 var binaries struct {
@@ -81,15 +84,21 @@ func Node(tb testing.TB, script string, args ...string) *exec.Cmd {
 }
 
 // Command returns the peer's launcher, built and not yet started.
-// Every launcher takes --port, and all but MockOIDC take --alg ES256.
+// Every launcher takes --port, and OIDCProvider, Zitadel and OAuth2MockServer take --alg ES256.
 func (n Name) Command(tb testing.TB, args ...string) *exec.Cmd {
 	tb.Helper()
 	folder := filepath.Join("launchers", string(n))
-	if n == Zitadel || n == MockOIDC {
-		return exec.Command(Build(tb, folder), args...)
+	if n == OIDCProvider || n == OAuth2MockServer {
+		return Node(tb, filepath.Join(folder, "main.js"), args...)
 	}
-	return Node(tb, filepath.Join(folder, "main.js"), args...)
+	return exec.Command(Build(tb, folder), args...)
 }
+
+// Target returns the path of the peer's target file, which needs Process.Env.
+func (n Name) Target() string { return Path("targets", string(n)+".yaml") }
+
+// Baseline returns the path of the file that lists the peer's findings.
+func (n Name) Baseline() string { return Path("baselines", string(n)+".yaml") }
 
 // Mockop returns the command for our own mock on a free port of localhost.
 func Mockop(tb testing.TB, args ...string) *exec.Cmd {
