@@ -5,12 +5,21 @@ import (
 	"slices"
 
 	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/internal/clientreg"
 	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
 )
 
 func registrationChecks() []Check {
 	return []Check{{
+		ID: clientreg.Owner, Title: "An ordinary client can be registered",
+		Rule: Must(RFC7591, "3"), Needs: Needs(RegistrationEndpoint),
+		Sends:    "The metadata of a confidential web client of the code flow, with values that discovery offers.",
+		Requires: "The answer has a client_id. A refusal that names a policy, a limit or a missing token skips the check.",
+		Why:      "Clients that find registration_endpoint in discovery have no other way to start.",
+		Mend:     "Fix the endpoint, or take it out of discovery. If a rule forbids the client, answer 401 or 403, or name the rule in error_description.",
+		Run:      func(op *Session) { op.ExpectClient(OrdinaryClient) },
+	}, {
 		ID: "registration.status-created", Title: "A registration is answered with 201 and JSON",
 		Rule: Should(Registration, "3.2"), Needs: Needs(DynamicRegistration),
 		Sends:    "The metadata of an ordinary web client.",

@@ -3,12 +3,11 @@ package target
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"net/http"
 	"slices"
-	"strings"
 
+	"github.com/opvet/opvet/internal/clientreg"
 	"github.com/opvet/opvet/rpclient"
 )
 
@@ -77,14 +76,14 @@ func (p *Provider) registerFor(ctx context.Context, want Want) (rpclient.Client,
 	if err != nil {
 		return rpclient.Client{}, err
 	}
-	if err := registrationRefusal(want, reply); err != nil {
-		return rpclient.Client{}, err
+	if !clientreg.Accepted(reply) {
+		return rpclient.Client{}, p.refusal(ctx, want, metadata, reply)
 	}
 	client := RegisteredClient(metadata, reply.JSON)
 	client.Key = key
 	if !want.metBy(client) {
 		// RFC 7591 3.2.1 lets a provider replace any value.
-		return client, &Unavailable{Reason: fmt.Sprintf("Asked for %s, the provider registered something else.", want.Name), Unlock: want.unlock()}
+		return client, &Unavailable{Reason: fmt.Sprintf("Asked for %s, the provider registered something else.", want.Name), Unlock: want.orListed("")}
 	}
 	return client, nil
 }
@@ -124,24 +123,6 @@ func (p *Provider) AssertionKey() (*rpclient.Key, error) {
 		}
 	}
 	return rpclient.NewKey("RS256")
-}
-
-func registrationRefusal(want Want, reply *rpclient.Reply) error {
-	said := strings.TrimSpace(fmt.Sprintf("%d %s %s", reply.Status, reply.JSON.String("error"), reply.JSON.String("error_description")))
-	switch {
-	case reply.Status == http.StatusUnauthorized || reply.Status == http.StatusForbidden:
-		return &Unavailable{
-			Reason: fmt.Sprintf("The provider does not let opvet register %s (%s).", want.Name, said),
-			Unlock: "Set registration.token in the target file. Or: " + want.unlock(),
-		}
-	case reply.Status/100 == 4:
-		return &Unavailable{Reason: fmt.Sprintf("The provider refused to register %s (%s).", want.Name, said), Unlock: want.unlock()}
-	case reply.Status/100 != 2:
-		return fmt.Errorf("registering %s gave %s", want.Name, said)
-	case reply.JSON.String("client_id") == "":
-		return errors.New("the answer to a registration has no client_id")
-	}
-	return nil
 }
 
 // RegisteredClient reads a registration's answer. What it does not repeat is
