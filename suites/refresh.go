@@ -34,7 +34,7 @@ func refreshLifetime(client rpclient.Client) time.Duration {
 func refreshChecks() []Check {
 	return []Check{{
 		ID: "refresh.redeemable", Title: "A refresh token buys an access token, again and again",
-		Rule: Must(RFC6749, "6"), Needs: Needs(Refresh),
+		Rule: Must(RFC6749, "6"), Needs: Needs(RefreshTokenFor(MainClient)),
 		Sends:    "Three refreshes in a row, each with the latest refresh token.",
 		Requires: "Each gives an access token.",
 		Why:      "Users are thrown out of the app when the chain breaks.",
@@ -51,7 +51,7 @@ func refreshChecks() []Check {
 				}
 			}
 			chain(op.App())
-			if op.Has(publicClientWorks, RefreshFor(PublicClient)) {
+			if op.Has(RefreshTokenFor(PublicClient)) {
 				op.Case("a public client", func() { chain(op.AppFor(PublicClient)) })
 			}
 		},

@@ -3,7 +3,6 @@ package check
 import (
 	"net/http"
 	"slices"
-	"time"
 
 	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
@@ -134,7 +133,7 @@ func (a App) WithAuthMethod(method string) *App {
 
 // Authenticated returns the request with the app's credentials, and then the edits.
 func (a *App) Authenticated(request rpclient.Request, edits ...Edit) rpclient.Request {
-	credentials, err := a.Credentials(a.op.Endpoint("token_endpoint"), a.op.Now())
+	credentials, err := a.Credentials(a.ClientAssertionAudience(), a.op.Now())
 	a.op.Require(err)
 	return request.With(credentials).With(edits...)
 }
@@ -166,20 +165,6 @@ func (a *App) RefreshRequest(refreshToken string, edits ...Edit) rpclient.Reques
 // Refresh redeems a refresh token.
 func (a *App) Refresh(refreshToken string, edits ...Edit) *Reply {
 	return a.op.Send(a.RefreshRequest(refreshToken, edits...))
-}
-
-// RefreshGrace is how long a provider may honour a replaced token, for a client that lost the answer.
-const RefreshGrace = time.Minute
-
-// RefreshAfterGrace sends a replaced token. If that works, it sends it again after
-// RefreshGrace. The check must declare Waits.
-func (a *App) RefreshAfterGrace(refreshToken string) *Reply {
-	reply := a.Refresh(refreshToken)
-	if reply.Grants() {
-		a.op.WaitInAnyRun(RefreshGrace + time.Second)
-		return a.Refresh(refreshToken)
-	}
-	return reply
 }
 
 // ClientCredentials asks for a token for the app itself.

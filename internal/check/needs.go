@@ -63,9 +63,6 @@ var (
 	Revocation    = Endpoint("revocation_endpoint")
 	PKCE          = Listed("code_challenge_methods_supported", "S256")
 
-	// Refresh needs App.SignInForRefresh to work for the main client.
-	Refresh = RefreshFor(MainClient)
-
 	// SecondClient needs Session.OtherApp.
 	SecondClient = Need{Test: func(op *Session) *Lack { return Client(op.otherClient()).Test(op) }}
 
@@ -136,14 +133,4 @@ func ResponseMode(mode string) Need {
 		return AllOf(Listed("response_modes_supported", mode), RealBrowser, SingleSignOn)
 	}
 	return Listed("response_modes_supported", mode)
-}
-
-// RefreshFor needs App.SignInForRefresh to work for a client.
-func RefreshFor(want target.Want) Need {
-	return AllOf(Client(want), Need{Test: func(op *Session) *Lack {
-		if op.AppFor(want).refreshRecipe() == nil {
-			return NotOffered("The provider gives %s no refresh token, with or without offline_access.", want.Name)
-		}
-		return nil
-	}})
 }

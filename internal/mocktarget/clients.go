@@ -52,7 +52,7 @@ func clients(dialect string) []target.Client {
 	// An operator lists no machine client for a provider that lacks the grant.
 	if dialect != "authorizer" && dialect != "authgear" {
 		all = append(all,
-			target.Client{ID: "service", Secret: "service-secret", Scope: "read:data write:data", Audience: api},
+			target.Client{ID: "service", Secret: "service-secret", Scope: "read:data write:data", Audience: api, ResourceServer: true},
 			target.Client{ID: "agt_demo", Secret: "agt_demo-secret", Scope: "read:data write:data", Audience: api, Agent: true},
 		)
 	}
