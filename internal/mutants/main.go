@@ -1,18 +1,15 @@
 // Command mutants proves that every check can fail, and that every defect of the
-// mock is noticed. It runs the catalogue against the mock once for each fault,
-// in this process, and exits 1 on a survivor of either kind or on a false alarm.
+// mock is noticed. It runs the declared pairs of a defect and a check, and the
+// catalogue under each legal fault, in this process. It exits 1 on any problem.
 package main
 
 import (
 	"flag"
 	"fmt"
+	"io"
 	"os"
 	"runtime/debug"
-	"slices"
-	"strings"
 
-	"github.com/opvet/opvet/internal/check"
-	"github.com/opvet/opvet/internal/runner"
 	"github.com/opvet/opvet/mockop"
 	"github.com/opvet/opvet/suites"
 )
@@ -21,14 +18,17 @@ import (
 const gcPercent = 800
 
 func main() {
-	faults := flag.String("faults", "*", "comma-separated globs of the faults to try")
-	checks := flag.String("checks", "*", "comma-separated globs of the checks to run")
-	verbose := flag.Bool("v", false, "show the reason of each finding")
-	quick := flag.Bool("quick", false, "stop trying a defect once it is noticed, so counts are incomplete")
+	faults := flag.String("faults", everything, "comma-separated globs of the faults to try")
+	checks := flag.String("checks", everything, "comma-separated globs of the checks to run")
+	folder := flag.String("pairs", "internal/mutants/pairs", "the folder of the pairs files")
+	var o options
+	flag.BoolVar(&o.verbose, "v", false, "show the reason of each finding")
+	flag.BoolVar(&o.quick, "quick", false, "run only the declared checks under a defect, so cascades go unseen")
 	flag.Parse()
+	o.faults, o.checks = parseGlobs(*faults), parseGlobs(*checks)
 	debug.SetGCPercent(gcPercent)
 
-	problems, err := prove(strings.Split(*faults, ","), strings.Split(*checks, ","), *quick, *verbose)
+	problems, err := proveCatalogue(os.Stdout, *folder, o)
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "mutants:", err)
 		os.Exit(2)
@@ -38,27 +38,25 @@ func main() {
 	}
 }
 
-func prove(faultGlobs, checkGlobs []string, quick, verbose bool) (problems int, err error) {
-	catalogue, err := suites.Catalogue()
+func proveCatalogue(w io.Writer, folder string, o options) (problems int, err error) {
+	c, err := loadCatalogue(folder)
 	if err != nil {
 		return 0, err
 	}
-	catalogue = slices.DeleteFunc(catalogue, func(c check.Check) bool { return !runner.Matches(checkGlobs, c.ID) })
-	faults := slices.DeleteFunc(mockop.Faults(), func(f mockop.Fault) bool { return !runner.Matches(faultGlobs, f.Name) })
-	if len(catalogue) == 0 || len(faults) == 0 {
-		return 0, fmt.Errorf("the globs select %d checks and %d faults", len(catalogue), len(faults))
-	}
-	stages, cleanUp, err := allStages()
+	mocks := newMocks()
+	defer mocks.close()
+	p, err := prove(c, o, mocks.run)
 	if err != nil {
 		return 0, err
 	}
-	defer cleanUp()
+	return p.report(w), nil
+}
 
-	p := newProof(catalogue, faults, quick)
-	for _, s := range stages {
-		if err := p.perform(s); err != nil {
-			return 0, fmt.Errorf("%s: %w", s, err)
-		}
+func loadCatalogue(folder string) (catalogue, error) {
+	checks, err := suites.Catalogue()
+	if err != nil {
+		return catalogue{}, err
 	}
-	return p.report(os.Stdout, verbose), nil
+	declared, err := readPairs(folder)
+	return catalogue{checks: checks, faults: mockop.Faults(), dialects: mockop.Dialects(), declared: declared}, err
 }

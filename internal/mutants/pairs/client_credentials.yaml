@@ -1,0 +1,5 @@
+client-credentials-any-scope: [client-credentials.scope-limited]
+client-credentials-for-public: [client-credentials.public-client-refused, client-credentials.registers-confidential]
+client-credentials-refresh-token: [client-credentials.no-refresh-token]
+client-credentials-refused: [client-credentials.redeemable]
+client-credentials-scope-dropped-silently: [client-credentials.scope-when-different, client-credentials.no-scope-granted]

@@ -1,0 +1,5 @@
+entropy-128-bit-code: [entropy.recommended]
+entropy-padded-client-secret: [entropy.client-secrets]
+entropy-padded-refresh-token: [entropy.tokens]
+entropy-short-access-token: [entropy.tokens]
+entropy-short-code: [entropy.codes]

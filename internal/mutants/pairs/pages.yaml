@@ -1,0 +1,6 @@
+pages-framable: [pages.framing-prevented]
+pages-login-hint-unescaped: [pages.input-escaped]
+pages-no-csp: [pages.frame-ancestors]
+pages-redirect-302: [pages.303-after-password]
+pages-redirect-307: [pages.no-307]
+pages-third-party-image: [pages.no-third-party-resources]

@@ -1,0 +1,8 @@
+check-session-always-changed: [session.frame-reports-unchanged@browser]
+check-session-any-origin: [session.frame-checks-origin@browser]
+check-session-any-session: [session.frame-compares-state@browser, session.frame-checks-client@browser]
+check-session-never-error: [session.frame-reports-malformed@browser]
+session-state-missing: [session.state-in-response]
+session-state-missing-from-errors: [session.state-in-error]
+session-state-outlives-logout: [session.frame-reports-logout@browser]
+session-state-unsalted-in-errors: [session.error-state-varies]

@@ -1,0 +1,8 @@
+pairwise-by-client: [subject.pairwise-same-within-sector]
+pairwise-ignores-sector: [subject.pairwise-differs-between-sectors]
+pairwise-ignores-sector-document: [subject.pairwise-follows-sector-document]
+pairwise-ignores-user: [subject.differs-between-users]
+pairwise-reversible: [subject.pairwise-hides-user]
+pairwise-salted-by-session: [subject.stable]
+pairwise-spans-hosts: [subject.pairwise-needs-one-sector]
+subject-type-always-pairwise: [subject.public-same-for-all-clients]

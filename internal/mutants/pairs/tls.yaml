@@ -1,0 +1,6 @@
+tls-login-form-over-http: [tls.pages-use-https@tls]
+tls-old-versions-accepted: [tls.old-versions-refused@tls]
+tls-only-version-1-3: [tls.version-1-2-works@tls]
+tls-plain-http-served: [tls.plain-http-refused@tls]
+tls-token-in-plain-cookie: [tls.no-tokens-in-plain-cookies@tls]
+tls-weak-ciphers-accepted: [tls.weak-ciphers-refused@tls]
