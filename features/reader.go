@@ -125,7 +125,11 @@ func (r *reader) readScenario(f *file, node *messages.Scenario, source excerpt) 
 	}
 	var tags []string
 	for _, pickle := range f.pickles[node.Id] {
-		s.examples = append(s.examples, r.readSteps(f, pickle, &c))
+		e := r.readSteps(f, pickle, &c)
+		if len(f.pickles[node.Id]) > 1 {
+			e.label = rowLabel(node, pickle)
+		}
+		s.examples = append(s.examples, e)
 		for _, tag := range pickle.Tags {
 			if !slices.Contains(tags, tag.Name) {
 				tags = append(tags, tag.Name)
@@ -151,6 +155,18 @@ func (r *reader) readScenario(f *file, node *messages.Scenario, source excerpt) 
 	}
 	r.declared[c.ID] = fmt.Sprintf("%s:%d", f.shown, node.Location.Line)
 	r.checks = append(r.checks, c)
+}
+
+// rowLabel names the row of an outline by its first value, which tells most rows apart.
+func rowLabel(node *messages.Scenario, pickle *messages.Pickle) string {
+	for _, examples := range node.Examples {
+		for _, row := range examples.TableBody {
+			if slices.Contains(pickle.AstNodeIds, row.Id) && len(row.Cells) > 0 {
+				return fmt.Sprintf("%s %q", examples.TableHeader.Cells[0].Value, row.Cells[0].Value)
+			}
+		}
+	}
+	return "an example"
 }
 
 func (r *reader) readSteps(f *file, pickle *messages.Pickle, c *check.Check) example {

@@ -24,6 +24,7 @@ type scenario struct {
 
 // example is a scenario's steps, with one row of an outline filled in.
 type example struct {
+	label string // the row's values, if there are several rows
 	lines []line
 	plan  *plan
 }
@@ -38,8 +39,10 @@ type line struct {
 // performance is one example being run.
 type performance struct {
 	world    *world
+	label    string
 	lines    []line
 	outcomes []reports.Outcome
+	skipped  *check.Lack
 }
 
 func (s *scenario) run(op *check.Session) {
@@ -55,7 +58,7 @@ func (s *scenario) run(op *check.Session) {
 		ScenarioInitializer: func(context *godog.ScenarioContext) {
 			if len(performances) < len(s.examples) {
 				next := s.examples[len(performances)]
-				p := &performance{world: newWorld(op, home, next.plan), lines: next.lines}
+				p := &performance{world: newWorld(op, home, next.plan), label: next.label, lines: next.lines}
 				performances = append(performances, p)
 				p.register(context)
 			}
@@ -68,6 +71,10 @@ func (s *scenario) run(op *check.Session) {
 	// A scenario that godog did not run to its end must not pass.
 	if len(performances) != len(s.examples) || slices.ContainsFunc(performances, (*performance).cutShort) {
 		op.Abort("godog did not run the whole scenario: %s", strings.TrimSpace(log.String()))
+	}
+	// What earlier steps judged is no pass if no example reached its end.
+	if !slices.ContainsFunc(performances, func(p *performance) bool { return p.skipped == nil }) {
+		op.Skip(performances[0].skipped)
 	}
 }
 
@@ -88,13 +95,7 @@ func (p *performance) handler(s *step) any {
 	parameters := slices.Collect(run.Type().Ins())[1:]
 	signature := reflect.FuncOf(parameters, []reflect.Type{reflect.TypeFor[error]()}, false)
 	return reflect.MakeFunc(signature, func(arguments []reflect.Value) []reflect.Value {
-		outcome := p.world.op.Try(func() {
-			if len(p.outcomes) == 0 {
-				p.world.begin()
-			}
-			p.world.line = p.lines[len(p.outcomes)]
-			run.Call(slices.Insert(arguments, 0, reflect.ValueOf(p.world)))
-		})
+		outcome := p.perform(func() { run.Call(slices.Insert(arguments, 0, reflect.ValueOf(p.world))) })
 		p.outcomes = append(p.outcomes, outcome)
 		var err error
 		if outcome != reports.Pass {
@@ -102,6 +103,30 @@ func (p *performance) handler(s *step) any {
 		}
 		return []reflect.Value{reflect.ValueOf(&err).Elem()}
 	}).Interface()
+}
+
+// perform runs the next step. An outline's row is a case, so that its skip leaves the other rows.
+func (p *performance) perform(step func()) (outcome reports.Outcome) {
+	w := p.world
+	try := func() {
+		outcome = w.op.Try(func() {
+			cause := w.op.Attempt(func() {
+				if len(p.outcomes) == 0 {
+					w.begin()
+				}
+				w.line = p.lines[len(p.outcomes)]
+				step()
+			})
+			errors.As(cause, &p.skipped)
+			w.op.Require(cause)
+		})
+	}
+	if p.label == "" {
+		try()
+	} else {
+		w.op.Case(p.label, try)
+	}
+	return outcome
 }
 
 func (p *performance) cutShort() bool {

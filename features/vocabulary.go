@@ -64,8 +64,10 @@ type vocabulary struct {
 
 var slot = regexp.MustCompile(`"<[^>]+>"|<[^>]+>|\{[^}]+\}`)
 
-func newVocabulary() *vocabulary {
-	v := &vocabulary{topics: append(commonTopics(), providerTopics()...), needs: map[string]check.Need{}, changes: changes()}
+func newVocabulary() *vocabulary { return vocabularyOf(append(commonTopics(), providerTopics()...)) }
+
+func vocabularyOf(topics []topic) *vocabulary {
+	v := &vocabulary{topics: topics, needs: map[string]check.Need{}, changes: changes()}
 	var anyChange []string
 	for _, c := range v.changes {
 		c.pattern = regexp.MustCompile("^" + changeJoint + expression(c.phrase, "("))
