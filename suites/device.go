@@ -25,27 +25,18 @@ func deviceChecks() []Check {
 		},
 	}, {
 		ID: "device.response-format", Title: "A device authorization has the required members, with their types",
-		Rule: Must(RFC8628, "3.2"), Needs: Needs(DeviceFlow),
-		Sends:    "A device authorization request.",
+		Rule: Must(RFC8628, "3.2"), Needs: Needs(DeviceAllowed(DeviceClient)),
+		Sends:    "A device authorization request, by a public and by a confidential client.",
 		Requires: "The answer is JSON with status 200, device_code, user_code, verification_uri and expires_in. Times are numbers of seconds.",
 		Why:      "A device can neither instruct its user nor poll without them.",
 		Mend:     "Use the names of the RFC (verification_uri, not verification_url), and write times as JSON numbers.",
 		Run: func(op *Session) {
-			const month = 31 * 24 * 60 * 60
-			seconds := func(least float64) Condition {
-				return Where("a believable number of seconds", func(number json.Number) bool {
-					value, err := number.Float64()
-					return err == nil && value >= least && value <= month
+			for _, want := range deviceCallers(op) {
+				op.Case(want.Name, func() {
+					op.Need(DeviceAllowed(want))
+					deviceExpectFormat(op.AppFor(want).RequestDevice())
 				})
 			}
-			reply := op.AppFor(DeviceClient).RequestDevice()
-			if !Expect(reply).To(HaveStatus(http.StatusOK)) {
-				return
-			}
-			Expect(reply).To(HaveMediaType("application/json"),
-				HaveMember("device_code", ANonEmptyString), HaveMember("user_code", ANonEmptyString),
-				HaveMember("verification_uri", anAbsoluteWebAddress), HaveMember("verification_uri_complete", Optional(anAbsoluteWebAddress)),
-				HaveMember("expires_in", seconds(1)), HaveMember("interval", Optional(seconds(0))))
 		},
 	}, {
 		ID: "device.codes-unique", Title: "Each device authorization gets its own codes",
@@ -148,7 +139,7 @@ func deviceChecks() []Check {
 		},
 	}, {
 		ID: "device.needs-client-authentication", Title: "A confidential client must authenticate at the device endpoint",
-		Rule: Must(RFC8628, "3.1"), Needs: Needs(DeviceFlow, Client(deviceConfidentialClient)),
+		Rule: Must(RFC8628, "3.1"), Needs: Needs(DeviceFlow, DeviceFlowFor(deviceConfidentialClient)),
 		Sends:    "Device authorization requests for a confidential client, with a wrong secret and with none.",
 		Requires: "No codes are issued.",
 		Why:      "Anyone could otherwise put a trusted app's name before the user.",
@@ -161,20 +152,21 @@ func deviceChecks() []Check {
 		},
 	}, {
 		ID: "device.grant-must-be-allowed", Title: "A client without the device grant cannot use it",
-		Rule: Must(RFC6749, "5.2"), Needs: Needs(DeviceFlow, Client(deviceForbiddenClient)),
+		// The text defines the error, but does not oblige a provider to keep grants by client.
+		Rule: Should(RFC6749, "5.2"), Needs: Needs(DeviceApprovals, Client(deviceForbiddenClient)),
 		Sends:    "The device flow, for a client whose grant types do not include it.",
 		Requires: "One of the two endpoints refuses, and no token is issued.",
 		Why:      "The device flow is easy to phish, so operators turn it on only for the clients that need it.",
 		Mend:     "Check the client's grant types at the device endpoint, and answer unauthorized_client.",
 		Run: func(op *Session) {
-			op.AppFor(DeviceClient).StartDevice()
 			app := op.AppFor(deviceForbiddenClient)
+			app.RestsOnGrantTypes()
 
 			reply := app.RequestDevice()
 			if deviceIssueCodes.Matches(reply) {
 				device := app.DeviceIn(reply)
 				device.Approve()
-				reply = device.PollAs(app)
+				reply = device.Outcome()
 			}
 
 			Expect(reply).To(BeRefusal())
@@ -202,6 +194,21 @@ var (
 		return err == nil && parsed.Host != "" && (parsed.Scheme == "http" || parsed.Scheme == "https")
 	})
 )
+
+func deviceExpectFormat(reply *Reply) {
+	seconds := func(least float64) Condition {
+		return Where("a believable number of seconds", func(number json.Number) bool {
+			value, err := number.Float64()
+			return err == nil && value >= least && value <= deviceLongestSeconds
+		})
+	}
+	if Expect(reply).To(HaveStatus(http.StatusOK)) {
+		Expect(reply).To(HaveMediaType("application/json"),
+			HaveMember("device_code", ANonEmptyString), HaveMember("user_code", ANonEmptyString),
+			HaveMember("verification_uri", anAbsoluteWebAddress), HaveMember("verification_uri_complete", Optional(anAbsoluteWebAddress)),
+			HaveMember("expires_in", seconds(1)), HaveMember("interval", Optional(seconds(0))))
+	}
+}
 
 // deviceHoldsCode finds the user code however it is punctuated or cased.
 func deviceHoldsCode(text string, device *Device) bool {

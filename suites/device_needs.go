@@ -2,6 +2,7 @@ package suites
 
 import (
 	"net/http"
+	"slices"
 	"time"
 
 	. "github.com/opvet/opvet/internal/check"
@@ -9,56 +10,38 @@ import (
 	"github.com/opvet/opvet/suites/target"
 )
 
+// deviceLongestSeconds is a month. A code that is said to last longer does not expire in any useful sense.
+const deviceLongestSeconds = 31 * 24 * 60 * 60
+
 var (
 	devicePublicClient = target.Want{
 		Name:     "a public client with the device grant",
 		Metadata: DeviceClient.Metadata.With(Object{"token_endpoint_auth_method": rpclient.NoAuth}),
 	}
 
-	deviceSecondClient = Need{Test: func(op *Session) *Lack { return Client(deviceOtherClient(op)).Test(op) }}
+	deviceSecondClient = Need{Test: func(op *Session) *Lack { return DeviceApprovalsFor(deviceOtherClient(op)).Test(op) }}
 
-	deviceCompleteURI = Need{Test: func(op *Session) *Lack {
+	deviceCompleteURI = AllOf(DeviceFlow, Probe("verification_uri_complete", func(op *Session) *Lack {
 		if op.AppFor(DeviceClient).StartDevice().CompleteURI == "" {
 			return NotOffered("The provider gives no verification_uri_complete.")
 		}
 		return nil
-	}}
+	}), DeviceApprovals)
 
-	// deviceApprovals spares a provider whose approvals never lead to tokens a row
-	// of errors. That defect is not lost: device.approval-gives-tokens fails on it.
-	deviceApprovals = Witnessed("No approval leads to tokens; see device.approval-gives-tokens.", func(op *Session) bool {
-		device := op.AppFor(DeviceClient).StartDevice()
-		return deviceNotCrash.Matches(device.Approve()) && device.Outcome().Grants()
-	})
+	deviceCompleteURIWorks = AllOf(deviceCompleteURI,
+		Works("device.complete-uri-works", "verification_uri_complete leads to no approval.", func(op *Session) bool {
+			device := op.AppFor(DeviceClient).StartDevice()
+			return DevicePagesWork.Matches(device.Answer(rpclient.Visit{URL: device.CompleteURI})) && device.Outcome().Grants()
+		}))
 
 	// deviceDenials needs a way to say no, which RFC 8628 3.3 only suggests.
-	deviceDenials = AllOf(deviceApprovals, Need{Test: func(op *Session) *Lack {
+	deviceDenials = AllOf(DeviceApprovals, Probe("refusing a device", func(op *Session) *Lack {
 		device := op.AppFor(DeviceClient).StartDevice()
-		response := op.Visit(rpclient.Visit{URL: device.URI, User: op.Credentials(), UserCode: device.UserCode, Deny: true})
-		asks := 0
-		for _, page := range response.Pages {
-			if page.Kind == rpclient.ConsentPage || page.Kind == rpclient.DevicePage {
-				asks++
-			}
+		if deviceWasAskedAbout(device.Deny()) || device.Poll().JSON.String("error") == "access_denied" {
+			return nil
 		}
-		// The first of these pages only takes the code.
-		if kind := response.Page().Kind; asks < 2 || kind == rpclient.ConsentPage {
-			return NotConfigured("No page was found on which the user can refuse a device.", "If there is one, set login.selectors.deny in the target file.")
-		}
-		return nil
-	}})
-
-	deviceCanOutwait = Need{Test: func(op *Session) *Lack {
-		device := op.AppFor(DeviceClient).StartDevice()
-		if deviceExpiry(device) == 0 {
-			return NotOffered("The provider does not say when its device codes expire.")
-		}
-		return Waiting(deviceExpiry(device)).Test(op)
-	}}
-
-	deviceNotCrash Matcher[*Response] = func(r *Response) []Mismatch {
-		return Unless(r.Page().Status < http.StatusInternalServerError, "the end of the visit", "a page that sends the user back to the device", r.String())
-	}
+		return NotConfigured("No page was found on which the user can refuse a device.", "If there is one, set login.selectors.deny in the target file.")
+	}))
 
 	deviceGrantNothing Matcher[*Reply] = func(r *Reply) []Mismatch { return Unless(!r.Grants(), "the answer", "no token", r.String()) }
 )
@@ -71,14 +54,72 @@ func deviceOtherClient(op *Session) target.Want {
 	}
 }
 
-// deviceExpiry is when a device code has surely expired, or 0 if that is not known.
-func deviceExpiry(device *Device) time.Duration {
-	const day, leeway = 24 * 60 * 60, 20 * time.Second
-	seconds, ok := device.Reply.JSON.Int("expires_in")
-	if !ok || seconds <= 0 || seconds > day {
-		return 0
+// deviceCallers are the clients that any device check uses, once each.
+func deviceCallers(op *Session) []target.Want {
+	var wants []target.Want
+	var labels []string
+	for _, want := range []target.Want{DeviceClient, deviceConfidentialClient, devicePublicClient, deviceOtherClient(op)} {
+		if op.Has(Client(want)) && !slices.Contains(labels, op.AppFor(want).Label()) {
+			wants, labels = append(wants, want), append(labels, op.AppFor(want).Label())
+		}
 	}
-	return time.Duration(seconds)*time.Second + leeway
+	return wants
+}
+
+// deviceWasAskedAbout reports whether the user answered a question beyond the one for the code.
+func deviceWasAskedAbout(visit *Response) bool {
+	asks := 0
+	for _, page := range visit.Pages[:max(len(visit.Pages)-1, 0)] {
+		if page.Kind == rpclient.ConsentPage || page.Kind == rpclient.DevicePage {
+			asks++
+		}
+	}
+	return asks > 1 && visit.Page().Kind != rpclient.ConsentPage
+}
+
+// deviceLifetime is the target's lifetimes.device_code, or else the code's expires_in.
+func deviceLifetime(op *Session, device *Device) time.Duration {
+	if lifetime := op.Provider.Config.Lifetimes.DeviceCode; lifetime > 0 {
+		op.RestsOn("lifetimes.device_code")
+		return lifetime
+	}
+	seconds, given := device.Reply.JSON.Int("expires_in")
+	if !given || seconds <= 0 || seconds > deviceLongestSeconds {
+		op.Skip(BlockedBy("device.response-format", "The provider gives no usable expires_in for its device codes."))
+	}
+	return time.Duration(seconds) * time.Second
+}
+
+// devicePollExpired polls just after an unanswered code's lifetime, and once more
+// if the provider may be allowing for clocks that differ.
+func devicePollExpired(op *Session, device *Device) *Reply {
+	const rounding, leeway = 2 * time.Second, 20 * time.Second
+	op.Wait(deviceLifetime(op, device) + rounding)
+	if reply := device.Poll(); !StillPending(reply) {
+		return reply
+	}
+	op.WaitInAnyRun(leeway)
+	return device.Poll()
+}
+
+// deviceEnded expects an answer that stops the device, with no tokens.
+func deviceEnded(codes ...string) Matcher[*Reply] {
+	if len(codes) == 0 {
+		codes = []string{"access_denied", "expired_token", "invalid_grant"}
+	}
+	return func(r *Reply) []Mismatch {
+		if StillPending(r) {
+			return BeOAuthError(codes...).As(Given)(r)
+		}
+		return BeOAuthError(codes...)(r)
+	}
+}
+
+// deviceApproveAgain lets the user approve a code that has ended, and polls. The
+// provider may stop the user anywhere on the way.
+func deviceApproveAgain(op *Session, device *Device) *Reply {
+	op.Visit(rpclient.Visit{URL: device.URI, User: op.Credentials(), UserCode: device.UserCode})
+	return device.PollAs(op.AppFor(DeviceClient))
 }
 
 // deviceApproved is the control: a whole device flow that must give tokens.
@@ -91,6 +132,6 @@ func deviceApproved(app *App) *Device {
 
 func deviceExpectTokens(device *Device) {
 	if reply := device.Outcome(); Expect(reply).To(IssueTokens()) {
-		Expect(reply).To(HaveStatus(http.StatusOK), HaveMember("token_type", Present))
+		Expect(reply).To(HaveStatus(http.StatusOK), HaveMember("token_type", ANonEmptyString))
 	}
 }

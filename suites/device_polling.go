@@ -2,11 +2,9 @@ package suites
 
 import (
 	"slices"
-	"time"
 
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
-	"github.com/opvet/opvet/suites/target"
 )
 
 func devicePollingChecks() []Check {
@@ -27,30 +25,38 @@ func devicePollingChecks() []Check {
 		},
 	}, {
 		ID: "device.approval-gives-tokens", Title: "A device gets tokens once the user has approved",
-		Rule: Must(RFC8628, "3.5"), Needs: Needs(DeviceFlow),
+		Rule: Must(RFC8628, "3.5"), Needs: Needs(DevicePolls),
 		Sends:    "A user who opens verification_uri, types the code, signs in and approves, and then a poll. It is tried with a public and a confidential client.",
 		Requires: "The pages work, and the poll gives an access token with its token_type.",
 		Why:      "This is the whole purpose of the flow.",
 		Mend:     "Record the approval with the device code, and answer the next poll as you would a code exchange.",
 		Run: func(op *Session) {
-			var tried []string
-			for _, want := range []target.Want{DeviceClient, deviceConfidentialClient, devicePublicClient} {
-				if !op.Has(Client(want)) || slices.Contains(tried, op.AppFor(want).AuthMethod) {
-					continue
-				}
-				app := op.AppFor(want)
-				tried = append(tried, app.AuthMethod)
-				op.Case("a client with the method "+app.AuthMethod, func() {
-					device := app.StartDevice()
-					if Expect(device.Approve()).To(deviceNotCrash) {
+			for _, want := range deviceCallers(op) {
+				op.Case(want.Name, func() {
+					op.Need(DeviceFlowFor(want))
+					device := op.AppFor(want).StartDevice()
+					if Expect(device.Approve()).To(DevicePagesWork) {
 						deviceExpectTokens(device)
 					}
 				})
 			}
 		},
 	}, {
+		ID: "device.tokens-no-store", Title: "A device's token response forbids caching",
+		Rule: Must(RFC6749, "5.1"), Needs: Needs(DeviceApprovals),
+		Sends:    "A poll after the user has approved.",
+		Requires: "The response with the tokens has Cache-Control: no-store.",
+		Why:      "A cache on the way could keep the tokens and hand them to someone else.",
+		Mend:     "Set Cache-Control: no-store on every answer of the token endpoint, whatever the grant.",
+		Run: func(op *Session) {
+			device := op.AppFor(DeviceClient).StartDevice()
+			device.Approve()
+
+			Expect(device.Outcome().Tokens().Reply).To(HaveHeader("Cache-Control", WithDirective("no-store")))
+		},
+	}, {
 		ID: "device.approval-is-for-one-device", Title: "An approval signs in only the device whose code was typed",
-		Rule: Must(RFC8628, "3.5"), Needs: Needs(DeviceFlow, deviceApprovals),
+		Rule: Must(RFC8628, "3.5"), Needs: Needs(DeviceApprovals),
 		Sends:    "Three device authorizations of one client, an approval of the second, and a poll for each.",
 		Requires: "The first and the third get no tokens.",
 		Why:      "Whoever starts the flow with the same app would be signed in as the next user who approves.",
@@ -61,39 +67,49 @@ func devicePollingChecks() []Check {
 
 			approved.Approve()
 
-			op.Case("an earlier device", func() { Expect(earlier.PollAs(app)).To(deviceGrantNothing) })
-			op.Case("a later device", func() { Expect(later.PollAs(app)).To(deviceGrantNothing) })
+			unapproved := func(device *Device) {
+				reply := device.PollAs(app)
+				if reply.Crashed() && app.StartDevice().Poll().Crashed() {
+					op.Skip(BlockedBy("device.pending-until-answered", "Every poll before the user's answer gets a server error."))
+				}
+				Expect(reply).To(BeRefusal())
+			}
+			op.Case("an earlier device", func() { unapproved(earlier) })
+			op.Case("a later device", func() { unapproved(later) })
 			approved.Outcome().Tokens() // the control
 		},
 	}, {
 		ID: "device.code-single-use", Title: "A device code gives tokens once",
 		// The text has one success end the polling, but does not forbid a second. So this only warns.
-		Rule: Should(RFC8628, "3.5"), Needs: Needs(DeviceFlow, deviceApprovals),
-		Sends:    "Another poll with a device code that has just given tokens.",
-		Requires: "No token is issued.",
+		Rule: Should(RFC8628, "3.5"), Needs: Needs(DeviceApprovals),
+		Sends:    "Another poll with a device code that has just given tokens, and one more after the user has approved its user code again.",
+		Requires: "Both are refused.",
 		Why:      "A device code that has reached a log would give new tokens until it expires.",
 		Mend:     "Delete the device code when you issue the tokens.",
 		Run: func(op *Session) {
 			device := deviceApproved(op.AppFor(DeviceClient))
 
-			Expect(device.Outcome()).To(deviceGrantNothing)
+			if Expect(device.Outcome()).To(BeRefusal()) {
+				op.Case("after another approval", func() { Expect(deviceApproveAgain(op, device)).To(BeRefusal()) })
+			}
 		},
 	}, {
 		ID: "device.complete-uri-works", Title: "verification_uri_complete leads to an approval",
-		Rule: May(RFC8628, "3.3.1"), Needs: Needs(DeviceFlow, deviceCompleteURI, deviceApprovals),
+		// The member is optional, but one that is sent is a promise.
+		Rule: Must(RFC8628, "3.2"), Needs: Needs(deviceCompleteURI),
 		Sends:    "A user who opens verification_uri_complete and approves, and then a poll.",
 		Requires: "The poll gives tokens.",
 		Why:      "This is the address in the QR code that most users scan.",
 		Mend:     "Build it from verification_uri and the encoded user code, under the name that the page reads.",
 		Run: func(op *Session) {
 			device := op.AppFor(DeviceClient).StartDevice()
-			if Expect(device.Answer(rpclient.Visit{URL: device.CompleteURI})).To(deviceNotCrash) {
+			if Expect(device.Answer(rpclient.Visit{URL: device.CompleteURI})).To(DevicePagesWork) {
 				Expect(device.Outcome()).To(IssueTokens())
 			}
 		},
 	}, {
 		ID: "device.complete-uri-shows-code", Title: "After verification_uri_complete the user is shown the code",
-		Rule: Should(RFC8628, "3.3.1"), Needs: Needs(DeviceFlow, deviceCompleteURI),
+		Rule: Should(RFC8628, "3.3.1"), Needs: Needs(deviceCompleteURIWorks),
 		Sends:    "A user who opens verification_uri_complete and goes through the pages.",
 		Requires: "One of the pages shows the user code, as text or in a field.",
 		Why:      "The user has typed nothing, so only the code shows that this is the device in front of them.",
@@ -109,7 +125,7 @@ func devicePollingChecks() []Check {
 		},
 	}, {
 		ID: "device.link-alone-approves-nothing", Title: "Opening verification_uri_complete does not approve the device",
-		Rule: Should(RFC8628, "5.4"), Needs: Needs(DeviceFlow, deviceCompleteURI, deviceApprovals),
+		Rule: Should(RFC8628, "5.4"), Needs: Needs(deviceCompleteURIWorks),
 		Sends:    "A user who has approved this app before opens verification_uri_complete and touches nothing. Then the device polls.",
 		Requires: "The poll gives no tokens.",
 		Why:      "One click on a link in an email would hand the account to the sender's device.",
@@ -124,65 +140,14 @@ func devicePollingChecks() []Check {
 			Expect(device.PollAs(app)).To(deviceGrantNothing)
 		},
 	}, {
-		ID: "device.denial-gives-access-denied", Title: "A device is told when the user has refused",
-		Rule: Must(RFC8628, "3.5"), Needs: Needs(DeviceFlow, deviceDenials),
-		Sends:    "A user who types the code and refuses, and then a poll.",
-		Requires: "The answer is access_denied.",
-		Why:      "Otherwise the device waits until its code expires or, worse, is signed in.",
-		Mend:     "Record the refusal with the device code.",
-		Run: func(op *Session) {
-			device := op.AppFor(DeviceClient).StartDevice()
-			if Expect(device.Deny()).To(deviceNotCrash) {
-				Expect(device.Outcome()).To(BeOAuthError("access_denied"))
-			}
-		},
-	}, {
-		ID: "device.expired-code-refused", Title: "An expired device code ends the polling",
-		Rule: Must(RFC8628, "3.5"), Needs: Needs(DeviceFlow, deviceCanOutwait), Waits: time.Second,
-		Sends:    "Polls after expires_in has passed, for a code that was never answered and for one that was approved in time.",
-		Requires: "The answer is expired_token, or invalid_grant from a provider that has forgotten the code.",
-		Why:      "On authorization_pending the device polls for ever, and an old approval must not stay redeemable.",
-		Mend:     "Check the code's expiry before its state.",
-		Run: func(op *Session) {
-			app := op.AppFor(DeviceClient)
-			unanswered, approved := app.StartDevice(), app.StartDevice()
-			if op.Has(deviceApprovals) {
-				approved.Approve()
-			}
-
-			op.Wait(deviceExpiry(unanswered))
-
-			ended := BeOAuthError("expired_token", "invalid_grant")
-			op.Case("never answered", func() { Expect(unanswered.Poll()).To(ended) })
-			op.Case("approved in time", func() { Expect(approved.Poll()).To(ended) })
-		},
-	}, {
-		ID: "device.expiry-is-named", Title: "A device code that has just expired is not treated as unknown",
-		Rule: Should(RFC8628, "3.5"), Needs: Needs(DeviceFlow, deviceCanOutwait), Waits: time.Second,
-		Sends:    "A poll a few seconds after expires_in has passed.",
-		Requires: "The answer is not invalid_grant.",
-		Why:      "On expired_token a device offers a new code; on invalid_grant it can only report a failure.",
-		Mend:     "Keep the record for a while after it expires.",
-		Run: func(op *Session) {
-			device := op.AppFor(DeviceClient).StartDevice()
-
-			op.Wait(deviceExpiry(device))
-
-			// Every other wrong answer is the finding of expired-code-refused.
-			Expect(device.Poll()).To(func(r *Reply) []Mismatch {
-				return Unless(r.JSON.String("error") != "invalid_grant", "the answer", "the error expired_token", r.String())
-			})
-		},
-	}, {
 		ID: "device.unknown-code-refused", Title: "A poll with an unknown or missing device code ends the polling",
-		Rule: Must(RFC6749, "5.2"), Needs: Needs(DeviceFlow),
+		Rule: Must(RFC6749, "5.2"), Needs: Needs(DevicePolls),
 		Sends:    "A poll with a made-up device code, and one with none.",
 		Requires: "The first gets invalid_grant or expired_token, the second invalid_request or invalid_grant.",
 		Why:      "On authorization_pending a device whose code was lost polls for ever.",
 		Mend:     "Tell a code that is not found from one that is not answered yet.",
 		Run: func(op *Session) {
 			app := op.AppFor(DeviceClient)
-			app.StartDevice()
 			op.Case("made up", func() { Expect(app.PollDevice(Random())).To(BeOAuthError("invalid_grant", "expired_token")) })
 			op.Case("missing", func() {
 				Expect(app.PollDevice("", Remove("device_code"))).To(BeOAuthError("invalid_request", "invalid_grant"))
@@ -190,34 +155,32 @@ func devicePollingChecks() []Check {
 		},
 	}, {
 		ID: "device.code-bound-to-client", Title: "One client cannot redeem another's device code",
-		Rule: Must(RFC6749, "5.2"), Needs: Needs(DeviceFlow, deviceSecondClient, deviceApprovals),
+		Rule: Must(RFC6749, "5.2"), Needs: Needs(DeviceApprovals, deviceSecondClient),
 		Sends:    "An approved device code, from another client that may use the device grant.",
 		Requires: "No token is issued.",
 		Why:      "The user approved one app, and another would get the access.",
 		Mend:     "Store the client with the code, and answer invalid_grant to any other.",
 		Run: func(op *Session) {
 			app, other := op.AppFor(DeviceClient), op.AppFor(deviceOtherClient(op))
-			deviceApproved(other)
 			device := app.StartDevice()
 			device.Approve()
 
-			Expect(device.PollAs(other)).To(BeRefusal())
+			Expect(device.OutcomeFor(other)).To(BeRefusal())
 		},
 	}, {
 		ID: "device.poll-needs-client-authentication", Title: "A confidential client must authenticate when it polls",
-		Rule: Must(RFC8628, "3.4"), Needs: Needs(DeviceFlow, Client(deviceConfidentialClient), deviceApprovals),
+		Rule: Must(RFC8628, "3.4"), Needs: Needs(DeviceApprovalsFor(deviceConfidentialClient)),
 		Sends:    "An approved device code of a confidential client, with a wrong secret, with its client_id alone, and with no client.",
 		Requires: "No token is issued.",
 		Why:      "A leaked device code would otherwise be enough to get the tokens.",
 		Mend:     "Authenticate the client for this grant as for every other.",
 		Run: func(op *Session) {
 			app := op.AppFor(deviceConfidentialClient)
-			deviceApproved(app)
 			for _, caller := range impostorsOf(app) {
 				op.Case(caller.label, func() {
 					device := app.StartDevice()
 					device.Approve()
-					Expect(device.PollAs(caller.app, caller.edits...)).To(BeRefusal())
+					Expect(device.OutcomeFor(caller.app, caller.edits...)).To(BeRefusal())
 				})
 			}
 		},

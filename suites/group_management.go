@@ -10,7 +10,7 @@ func managementChecks() []Check {
 	return slices.Concat(
 		revocationChecks(), revocationClientChecks(),
 		introspectionChecks(), introspectionInactiveChecks(), introspectionCallerChecks(),
-		deviceChecks(), devicePollingChecks(),
+		deviceChecks(), devicePollingChecks(), deviceEndChecks(),
 		registrationChecks(), registrationRefusalChecks(), registrationDisplayChecks(), clientConfigChecks(),
 		logoutChecks(), logoutRedirectChecks(), backChannelChecks(), logoutTokenChecks(), frontChannelChecks(), sessionChecks(),
 	)

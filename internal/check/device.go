@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/opvet/opvet/rpclient"
-	"github.com/opvet/opvet/suites/target"
 )
 
 // DeviceGrant is the grant type of RFC 8628.
@@ -19,13 +18,10 @@ const (
 	pollsForOutcome = 3
 )
 
-var (
-	// DeviceClient may use the device grant.
-	DeviceClient = target.Want{Name: "a client with the device grant", Metadata: Object{"grant_types": []string{DeviceGrant}}}
-
-	// DeviceFlow needs App.StartDevice to work for AppFor(DeviceClient).
-	DeviceFlow = AllOf(Endpoint("device_authorization_endpoint"), Client(DeviceClient))
-)
+// DevicePagesWork expects that the user's visit did not end in a server error.
+var DevicePagesWork Matcher[*Response] = func(r *Response) []Mismatch {
+	return ofKind(Withheld, Unless(r.Page().Status < http.StatusInternalServerError, ending, "a page that sends the user back to the device", r.String()))
+}
 
 // Device is one device authorization, as the device holds it.
 type Device struct {
@@ -36,6 +32,8 @@ type Device struct {
 	Interval         time.Duration
 
 	app *App
+	// unfinished is the user's visit, if it ended at a question.
+	unfinished *Response
 }
 
 // RequestDevice asks for a device code, before the edits with the scope openid.
@@ -74,17 +72,17 @@ func (d *Device) Approve() *Response { return d.Answer(rpclient.Visit{URL: d.URI
 // Deny lets the user type the code, sign in and refuse.
 func (d *Device) Deny() *Response { return d.Answer(rpclient.Visit{URL: d.URI, Deny: true}) }
 
-// Answer makes a visit with the user's credentials and the code. It aborts if
-// the agent is left at a question, since the provider then has no answer to
-// report. A page that objects to the right code is the provider's own doing.
+// Answer makes a visit with the user's credentials and the code. Some providers end
+// it with a notice above a new form, so only a poll tells whether it was finished.
+// A page that objects to the right code is the provider's own doing.
 func (d *Device) Answer(visit rpclient.Visit) *Response {
 	op := d.app.op
 	visit.User, visit.UserCode = op.Credentials(), d.UserCode
 	response := op.Visit(visit)
 	page := response.Page()
 	objects := page.Kind == rpclient.DevicePage && (page.Status >= http.StatusBadRequest || strings.TrimSpace(page.Alert) != "")
-	if page.Kind != "" && page.Kind != rpclient.OtherPage && page.Kind != visit.Until && !objects {
-		op.Abort("the user got no further than %s", response)
+	if d.unfinished = nil; page.Kind != "" && page.Kind != rpclient.OtherPage && page.Kind != visit.Until && !objects {
+		d.unfinished = response
 	}
 	return response
 }
@@ -113,18 +111,27 @@ func (d *Device) PollAs(app *App, edits ...Edit) *Reply {
 
 // Outcome polls as a patient device would once the user has answered: a few
 // times, at the provider's pace. It waits only if the provider asks it to.
-func (d *Device) Outcome() *Reply {
-	reply := d.Poll()
-	for range pollsForOutcome - 1 {
-		switch reply.JSON.String("error") {
-		case "slow_down":
+func (d *Device) Outcome() *Reply { return d.OutcomeFor(d.app) }
+
+// OutcomeFor is Outcome for an app that may be another. It aborts if the provider
+// is still waiting for a user whom the agent left at a question.
+func (d *Device) OutcomeFor(app *App, edits ...Edit) *Reply {
+	reply := app.PollDevice(d.Code, edits...)
+	for polls := 1; StillPending(reply) && polls < pollsForOutcome; polls++ {
+		if reply.JSON.String("error") == "slow_down" {
 			d.Interval += DefaultInterval
-		case "authorization_pending":
-		default:
-			return reply
 		}
-		d.app.op.keepPace(d.Interval)
-		reply = d.Poll()
+		app.op.keepPace(d.Interval)
+		reply = app.PollDevice(d.Code, edits...)
+	}
+	if StillPending(reply) && d.unfinished != nil {
+		app.op.Abort("the user got no further than %s", d.unfinished)
 	}
 	return reply
+}
+
+// StillPending reports an answer on which a device goes on polling.
+func StillPending(reply *Reply) bool {
+	code := reply.JSON.String("error")
+	return code == "authorization_pending" || code == "slow_down"
 }

@@ -8,13 +8,14 @@ import (
 	"github.com/opvet/opvet/mockop/internal/oauth"
 )
 
+func withoutGrant(grant string) func(*dialect.Settings) {
+	return func(s *dialect.Settings) {
+		s.Token.GrantTypes = slices.DeleteFunc(slices.Clone(s.Token.GrantTypes), func(g string) bool { return g == grant })
+	}
+}
+
 // authrimFaults break what Authrim promises beyond the standards.
 func authrimFaults() []Fault {
-	withoutGrant := func(grant string) func(*dialect.Settings) {
-		return func(s *dialect.Settings) {
-			s.Token.GrantTypes = slices.DeleteFunc(slices.Clone(s.Token.GrantTypes), func(g string) bool { return g == grant })
-		}
-	}
 	rows := []Fault{
 		{
 			Name: "authrim-no-refresh-tokens", Summary: "A code gives no refresh token.",

@@ -16,7 +16,7 @@ import (
 )
 
 func deviceFaults() []Fault {
-	return slices.Concat(deviceRequestFaults(), devicePageFaults(), devicePollFaults())
+	return slices.Concat(deviceRequestFaults(), devicePageFaults(), devicePollFaults(), deviceEndFaults())
 }
 
 func deviceRequestFaults() []Fault {
@@ -92,6 +92,12 @@ func deviceRequestFaults() []Fault {
 			}},
 		},
 		{
+			Name: "device-endpoint-crashes", Summary: "The device endpoint answers 500 to every request.",
+			At: At(DeviceAuthorization), Response: func(_ *Context, r *Response) {
+				r.Replace(http.StatusInternalServerError, "text/plain", "Internal Server Error")
+			},
+		},
+		{
 			Name: "device-unauthenticated", Summary: "The device endpoint does not check a client's secret.",
 			At: At(DeviceAuthorization), Skip: Rules("client.credentials-present", "client.secret-matches"),
 		},
@@ -130,6 +136,17 @@ func devicePageFaults() []Fault {
 			Response: func(c *Context, r *Response) {
 				if c.Auth.UserCode != "" {
 					r.Body = bytes.ReplaceAll(r.Body, []byte(c.Auth.UserCode), []byte("that you expect"))
+				}
+			},
+		},
+		{
+			Name: "legal-device-notice-above-form", Summary: "The notice that ends a device's approval stands above an empty form for a user code.", Kind: Legal,
+			At: At(DeviceVerification, Interaction), When: forDevice,
+			Response: func(_ *Context, r *Response) {
+				const form = `<form method="post"><label for="user_code">The code that your device shows</label>` +
+					`<input id="user_code" name="user_code" type="text"><button type="submit">Continue</button></form></main>`
+				if r.Status == http.StatusOK && !bytes.Contains(r.Body, []byte("<form")) {
+					r.Body = bytes.Replace(r.Body, []byte("</main>"), []byte(form), 1)
 				}
 			},
 		},
@@ -182,8 +199,53 @@ func devicePollFaults() []Fault {
 			Skip: Rules("device-code.same-client"),
 		},
 		{
+			Name: "device-tokens-cacheable", Summary: "The device grant's token response has no Cache-Control.",
+			When: OnGrant(oauth.GrantDevice), Response: func(_ *Context, r *Response) { r.Header.Del("Cache-Control") },
+		},
+		{
+			Name: "device-grant-unknown", Summary: "The device endpoint gives codes, but the token endpoint does not know the grant.",
+			At: At(Token), Policy: withoutGrant(oauth.GrantDevice),
+		},
+		{
 			Name: "device-poll-unauthenticated", Summary: "A poll does not check the client's secret.",
 			When: OnGrant(oauth.GrantDevice), Skip: Rules("client.credentials-present", "client.secret-matches"),
+		},
+	}
+}
+
+// deviceEndFaults reopen a device authorization that has ended.
+func deviceEndFaults() []Fault {
+	onUserCode := func(change func(*Context, *store.Device)) func(*Context) {
+		return func(c *Context) {
+			if deviceCode, known := c.Store.UserCodes.Get(strings.ReplaceAll(c.Param("user_code"), "-", "")); known {
+				c.Store.Devices.Update(deviceCode, func(d *store.Device) { change(c, d) })
+			}
+		}
+	}
+	return []Fault{
+		{
+			Name: "device-denial-told-once", Summary: "After one access_denied, a refused device is pending again.",
+			When: OnGrant(oauth.GrantDevice), Response: func(c *Context, _ *Response) {
+				c.Store.Devices.Update(c.Param("device_code"), func(d *store.Device) { d.Denied = false })
+			},
+		},
+		{
+			Name: "device-denial-reversible", Summary: "A user code that was refused can be typed again and approved.",
+			At: At(DeviceVerification), Request: onUserCode(func(_ *Context, d *store.Device) { d.Denied = false }),
+		},
+		{
+			Name: "device-user-code-reusable", Summary: "Approving a spent user code again makes its device code good for more tokens.",
+			At: At(DeviceVerification), Request: onUserCode(func(_ *Context, d *store.Device) {
+				if d.Spent {
+					d.Grant, d.Spent = nil, false
+				}
+			}),
+		},
+		{
+			Name: "device-approval-renews-expiry", Summary: "Typing an expired user code gives its device code a new lifetime.",
+			At: At(DeviceVerification), Request: onUserCode(func(c *Context, d *store.Device) {
+				d.Expires = c.Now.Add(c.Settings.Lifetimes.DeviceCode.Std())
+			}),
 		},
 	}
 }
