@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"strings"
 	"sync"
 	"time"
 
@@ -15,15 +14,11 @@ const (
 	// browserDecorationTimeout bounds an image, or a style from a host other than
 	// the provider's, which a closed network may never answer.
 	browserDecorationTimeout = 2 * time.Second
-	browserCacheBytes        = 128 << 20
 )
 
-// browserAssets stands in for the browser's cache, which intercepted requests
-// bypass. All agents of a driver share it.
+// browserAssets is what all agents of a driver know of scripts, styles and images.
 type browserAssets struct {
-	mu    sync.Mutex
-	kept  map[string]*chrome.Response
-	bytes int
+	cache browserCache
 	// silent holds the other hosts, and the provider's addresses, whose decorations did not come.
 	silent sync.Map
 }
@@ -38,7 +33,7 @@ func (v *browserVisit) serveAsset(request *chrome.Request) *chrome.Response {
 	if request.Purpose == chrome.ForNothing {
 		return nil
 	}
-	if response := assets.recall(request); response != nil {
+	if response := assets.cache.recall(request); response != nil {
 		return response
 	}
 	ctx := v.ctx
@@ -63,9 +58,7 @@ func (v *browserVisit) serveAsset(request *chrome.Request) *chrome.Response {
 	exchange, err := v.relay(ctx, request, func(outgoing *http.Request) (*Exchange, error) { return v.transport.send(outgoing, kind) })
 	switch {
 	case err == nil:
-		response := &chrome.Response{Status: exchange.Status, Header: exchange.Header, Body: exchange.Body}
-		assets.keep(request, response)
-		return response
+		return assets.cache.keep(request, &chrome.Response{Status: exchange.Status, Header: exchange.Header, Body: exchange.Body})
 	case v.ctx.Err() != nil:
 	case decoration:
 		assets.silent.Store(source, true)
@@ -77,36 +70,4 @@ func (v *browserVisit) serveAsset(request *chrome.Request) *chrome.Response {
 		v.missing = err
 	}
 	return nil
-}
-
-func (a *browserAssets) recall(request *chrome.Request) *chrome.Response {
-	if request.Purpose == chrome.ForData {
-		return nil
-	}
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	return a.kept[browserAssetKey(request)]
-}
-
-// keep remembers a file that is the same for every user.
-func (a *browserAssets) keep(request *chrome.Request, response *chrome.Response) {
-	header := response.Header
-	directives := strings.ToLower(strings.Join(append(header.Values("Cache-Control"), header.Values("Vary")...), ","))
-	personal := strings.Contains(directives, "no-store") || strings.Contains(directives, "private") ||
-		strings.Contains(directives, "cookie") || header.Get("Set-Cookie") != ""
-	static := header.Get("ETag") != "" || header.Get("Last-Modified") != "" || strings.Contains(directives, "max-age")
-	if request.Purpose == chrome.ForData || response.Status != http.StatusOK || personal || !static {
-		return
-	}
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	if a.bytes += len(response.Body); a.kept == nil || a.bytes > browserCacheBytes {
-		a.kept, a.bytes = map[string]*chrome.Response{}, len(response.Body)
-	}
-	a.kept[browserAssetKey(request)] = response
-}
-
-// browserAssetKey includes the origin, on which the answer's CORS headers depend.
-func browserAssetKey(request *chrome.Request) string {
-	return request.Header.Get("Origin") + " " + request.URL.String()
 }

@@ -77,7 +77,7 @@ func arguments(options Options, folder string) []string {
 		// tab's, and windows that a page opens would escape that.
 		"--disable-site-isolation-trials", "--block-new-web-contents",
 		"--disable-features=BackForwardCache,RenderDocument,ProactivelySwapBrowsingInstance,Prerender2,Translate," +
-			"OptimizationHints,MediaRouter,AutofillServerCommunication,HttpsUpgrades,PaintHolding",
+			"OptimizationHints,MediaRouter,AutofillServerCommunication,HttpsUpgrades,PaintHolding,IgnoreDuplicateNavs",
 	}
 	if !options.Headed {
 		flags = append(flags, "--headless", "--disable-gpu", "--disable-software-rasterizer", "--hide-scrollbars")

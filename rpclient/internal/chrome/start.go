@@ -54,7 +54,8 @@ func (restingHost) Fail(error)             {}
 // the app's page in place, so most visits load nothing here.
 func (t *Tab) StartFrom(ctx context.Context, start Start) error {
 	t.start = start
-	if state, _ := t.observe(); start.Origin == "" || state.resting == start.page() {
+	state, _ := t.observe()
+	if start.Origin == "" || state.resting == start.page() && t.isIdleSoon(ctx) {
 		return nil
 	}
 	ctx, cancel := context.WithTimeoutCause(ctx, commandPatience, errStuck(commandPatience))
@@ -63,6 +64,15 @@ func (t *Tab) StartFrom(ctx context.Context, start Start) error {
 		return fmt.Errorf("opening the app's page: %w", err)
 	}
 	return nil
+}
+
+// isIdleSoon waits for the end of the last visit's navigation, during which
+// Chromium would ignore a second one to the same address.
+func (t *Tab) isIdleSoon(ctx context.Context) bool {
+	ctx, cancel := context.WithTimeout(ctx, exitPatience)
+	defer cancel()
+	_, err := t.await(ctx, func(state tabState) bool { return !state.loading })
+	return err == nil
 }
 
 // Still makes sure that the page does nothing more, and so cannot disturb the next visit.
