@@ -2,6 +2,7 @@ package rpclient
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -11,6 +12,7 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -19,7 +21,6 @@ const (
 	maxResponseBytes = 4 << 20
 	maxAssetBytes    = 32 << 20 // a login page's script can be far larger than any protocol message
 	maxHeaderBytes   = 256 << 10
-	maxRateRetries   = 3
 )
 
 // A page's scripts, styles and images are not recorded, and those from a host
@@ -30,10 +31,6 @@ const (
 )
 
 func (k ExchangeKind) isAsset() bool { return k == pageAsset || k == remoteAsset }
-
-// errRateLimited reports that the provider answered 429. That says nothing
-// about conformance, so it is an error and not a reply.
-var errRateLimited = errors.New("the provider is limiting requests (429); set limits.requests_per_second in the target file, or lower --parallel")
 
 // Network says how to reach a provider.
 type Network struct {
@@ -55,6 +52,7 @@ type Transport struct {
 	network Network
 	base    *http.Transport
 	pace    *transportPace
+	probing bool // a connection that the server ends may be its answer
 }
 
 // NewTransport returns a Transport for network.
@@ -80,7 +78,7 @@ func NewTransport(network Network) (*Transport, error) {
 			Proxy:                  http.ProxyFromEnvironment,
 			TLSClientConfig:        config,
 			ForceAttemptHTTP2:      true,
-			MaxIdleConnsPerHost:    8,
+			MaxIdleConnsPerHost:    64,
 			IdleConnTimeout:        2 * time.Second, // under servers' usual keep-alive, so a POST never meets a closing connection
 			MaxResponseHeaderBytes: maxHeaderBytes,
 		},
@@ -106,29 +104,6 @@ func (t *Transport) RoundTrip(request *http.Request) (*http.Response, error) {
 	}, nil
 }
 
-// send waits out a 429, and then repeats the request only if it is a direct
-// GET or an asset. Any other may carry something that works once: a code, a refresh token,
-// an assertion, a password, a step of a login.
-func (t *Transport) send(request *http.Request, kind ExchangeKind) (*Exchange, error) {
-	ctx := request.Context()
-	body, err := readRequestBody(request)
-	if err != nil {
-		return nil, err
-	}
-	for attempt := 0; ; attempt++ {
-		exchange, err := t.sendOnce(request, body, kind)
-		if err != nil || exchange.Status != http.StatusTooManyRequests || kind == remoteAsset {
-			return exchange, err
-		}
-		if err := t.pace.backOff(ctx, exchange.Header); err != nil {
-			return exchange, err
-		}
-		if kind == Navigation || request.Method != http.MethodGet || attempt == maxRateRetries {
-			return exchange, errRateLimited
-		}
-	}
-}
-
 func (t *Transport) sendOnce(original *http.Request, body []byte, kind ExchangeKind) (*Exchange, error) {
 	if kind != remoteAsset {
 		if err := t.pace.await(original.Context()); err != nil {
@@ -136,7 +111,7 @@ func (t *Transport) sendOnce(original *http.Request, body []byte, kind ExchangeK
 		}
 	}
 	ctx, cancel := context.WithTimeoutCause(original.Context(), t.network.Timeout,
-		fmt.Errorf("no complete answer within %s", t.network.Timeout))
+		fmt.Errorf("%w within %s", errTimeout, t.network.Timeout))
 	defer cancel()
 
 	request := original.Clone(ctx)
@@ -144,11 +119,7 @@ func (t *Transport) sendOnce(original *http.Request, body []byte, kind ExchangeK
 	if len(body) > 0 {
 		request.Body = io.NopCloser(bytes.NewReader(body))
 	}
-	for name, values := range t.headerFor(request.URL) {
-		if request.Header.Get(name) == "" {
-			request.Header[http.CanonicalHeaderKey(name)] = values
-		}
-	}
+	t.addHeaders(request)
 	exchange := &Exchange{
 		Kind: kind, Method: request.Method, URL: request.URL.String(),
 		RequestHeader: request.Header, RequestBody: body,
@@ -186,6 +157,23 @@ func (t *Transport) receive(request *http.Request, exchange *Exchange) error {
 		return fmt.Errorf("the answer is larger than %d MiB", limit>>20)
 	}
 	return err
+}
+
+// addHeaders adds the network's headers, and says who is asking.
+func (t *Transport) addHeaders(request *http.Request) {
+	if request.Header == nil {
+		request.Header = http.Header{}
+	}
+	for name, values := range t.headerFor(request.URL) {
+		if name = http.CanonicalHeaderKey(name); request.Header.Get(name) == "" || name == "User-Agent" {
+			request.Header[name] = values
+		}
+	}
+	// Go sends this field, and ignores the header.
+	request.Host = cmp.Or(request.Header.Get("Host"), request.Host)
+	if agent := request.Header.Get("User-Agent"); !strings.Contains(agent, "opvet") && t.headerFor(request.URL).Get("User-Agent") == "" {
+		request.Header.Set("User-Agent", strings.TrimSpace(agent+" opvet"))
+	}
 }
 
 // headerFor returns the extra headers that may go to address.

@@ -10,16 +10,29 @@ import (
 	"time"
 
 	"golang.org/x/time/rate"
+
+	"github.com/opvet/opvet/internal/outage"
 )
 
-const maxRetryAfter = time.Minute
+const (
+	maxRetryAfter = 2 * time.Minute
+	// After a 429 the rate falls to this share of what the provider took in the last
+	// second, stays there for a while, and then grows by a share each second.
+	slowdownShare, recoveryShare = 0.85, 1.1
+	slowdownHold                 = 10 * time.Second
+	slowestRate, unlimitedRate   = 2, 2000
+)
 
-// transportPace spaces a Transport's requests, and holds all of them back after a 429.
+// transportPace spaces a Transport's requests, and slows all of them down after a 429.
 type transportPace struct {
-	limiter *rate.Limiter
+	allowed *rate.Limiter // by the user
+	learnt  *rate.Limiter // from the provider
 
 	mu      sync.Mutex
 	resumes time.Time
+	slowed  time.Time // when the rate last fell
+	grows   time.Time // when it may next grow
+	taken   []time.Time
 }
 
 func newTransportPace(requestsPerSecond float64) *transportPace {
@@ -27,53 +40,105 @@ func newTransportPace(requestsPerSecond float64) *transportPace {
 	if requestsPerSecond > 0 {
 		limit = rate.Limit(requestsPerSecond)
 	}
-	return &transportPace{limiter: rate.NewLimiter(limit, 1)}
+	return &transportPace{allowed: rate.NewLimiter(limit, 1), learnt: rate.NewLimiter(rate.Inf, 1)}
 }
 
 // await returns when the next request may go.
 func (p *transportPace) await(ctx context.Context) error {
-	if ctx.Err() != nil {
-		return context.Cause(ctx)
+	for {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if err := waitUnderWatch(ctx, p.pause()); err != nil {
+			return err
+		}
+		delay := p.allowed.Reserve().Delay()
+		if learnt := p.learnt.Reserve().Delay(); !outage.IsBurst(ctx) {
+			delay = max(delay, learnt)
+		}
+		// Another request may meet a 429 meanwhile.
+		if err := waitUnderWatch(ctx, delay); err != nil || p.pause() <= 0 {
+			return err
+		}
 	}
-	if err := p.pause(ctx, 0); err != nil {
-		return err
+}
+
+func (p *transportPace) pause() time.Duration {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return time.Until(p.resumes)
+}
+
+// waitUnderWatch keeps the wait from counting against a check's time limit.
+func waitUnderWatch(ctx context.Context, d time.Duration) error {
+	if d <= 0 {
+		return nil
 	}
-	if err := p.limiter.Wait(ctx); err != nil {
-		return fmt.Errorf("waiting for the request-rate cap: %w", err)
+	if watch := outage.From(ctx); watch != nil {
+		watch.Waiting(d)
+	}
+	return outage.Sleep(ctx, d)
+}
+
+// took records a request that the provider did not limit.
+func (p *transportPace) took() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	now := time.Now()
+	p.taken = append(p.lastSecond(now), now)
+	if limit := p.learnt.Limit(); limit != rate.Inf && now.After(p.grows) {
+		if limit *= recoveryShare; limit > unlimitedRate {
+			limit = rate.Inf
+		}
+		p.learnt.SetLimit(limit)
+		p.grows = now.Add(time.Second)
+	}
+}
+
+func (p *transportPace) lastSecond(now time.Time) []time.Time {
+	for len(p.taken) > 0 && now.Sub(p.taken[0]) > time.Second {
+		p.taken = p.taken[1:]
+	}
+	return p.taken
+}
+
+// slowDown reacts to a 429 for a request that went out at sent. All requests wait as
+// long as its Retry-After asks or, without one, for the time given.
+func (p *transportPace) slowDown(sent time.Time, header http.Header, otherwise time.Duration) error {
+	delay := retryAfter(header, otherwise)
+	if delay > maxRetryAfter {
+		return fmt.Errorf("asked to wait %s: %w", delay.Round(time.Second), errRateLimited)
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	now := time.Now()
+	if resumes := now.Add(delay); resumes.After(p.resumes) {
+		p.resumes = resumes
+	}
+	// Requests that were already under way say nothing about the new rate, and nor
+	// does one that follows a pause.
+	if taken := len(p.lastSecond(now)); sent.After(p.slowed) && taken > 0 {
+		limit := p.learnt.Limit()
+		if limit == rate.Inf || limit > rate.Limit(2*taken) && now.Sub(p.slowed) > slowdownHold {
+			limit = rate.Limit(taken)
+		}
+		p.learnt.SetLimit(max(limit*slowdownShare, slowestRate))
+		p.slowed, p.grows = now, p.resumes.Add(slowdownHold)
 	}
 	return nil
 }
 
-// backOff waits as long as a 429's Retry-After asks.
-func (p *transportPace) backOff(ctx context.Context, header http.Header) error {
-	delay := time.Second
+func retryAfter(header http.Header, otherwise time.Duration) time.Duration {
 	value := header.Get("Retry-After")
 	if seconds, err := strconv.ParseInt(value, 10, 32); err == nil || errors.Is(err, strconv.ErrRange) {
-		delay = time.Duration(seconds) * time.Second
-	} else if date, err := http.ParseTime(value); err == nil {
-		delay = time.Until(date)
+		return time.Duration(seconds) * time.Second
 	}
-	if delay > maxRetryAfter {
-		return fmt.Errorf("asked to wait %s: %w", delay.Round(time.Second), errRateLimited)
+	date, err := http.ParseTime(value)
+	if err != nil {
+		return otherwise
 	}
-	return p.pause(ctx, delay)
-}
-
-// pause makes every request wait at least this long, and waits with them.
-func (p *transportPace) pause(ctx context.Context, least time.Duration) error {
-	p.mu.Lock()
-	delay := max(least, time.Until(p.resumes))
-	if least > 0 {
-		p.resumes = time.Now().Add(delay)
+	if now, err := http.ParseTime(header.Get("Date")); err == nil {
+		return date.Sub(now) // both on the provider's clock
 	}
-	p.mu.Unlock()
-	if delay <= 0 {
-		return nil
-	}
-	select {
-	case <-time.After(delay):
-		return nil
-	case <-ctx.Done():
-		return errRateLimited
-	}
+	return time.Until(date)
 }

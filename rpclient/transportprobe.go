@@ -18,7 +18,7 @@ type TLSOffer struct {
 // plain. It makes the offer, and never sends the network's extra headers, which
 // may hold a secret. Certificates are verified as always.
 func (t *Transport) Probing(offer TLSOffer) *Transport {
-	probing := &Transport{network: t.network, base: t.base.Clone(), pace: t.pace}
+	probing := &Transport{network: t.network, base: t.base.Clone(), pace: t.pace, probing: true}
 	probing.network.Header = nil
 	probing.base.DisableKeepAlives = true
 	// HTTP/2 forbids the old versions and ciphers, so it would refuse what HTTP/1.1 accepts.
