@@ -1,5 +1,13 @@
 package reports
 
+import (
+	"slices"
+	"strings"
+)
+
+// noFinding is the Finding of an entry that was written for an error.
+const noFinding = "none"
+
 // Baseline lists the findings that a team has accepted for now.
 type Baseline struct {
 	Format int             `yaml:"format"`
@@ -13,10 +21,21 @@ type BaselineEntry struct {
 	// Outcome is the worst that is accepted: Warn, Fail (the default), or Error
 	// where another defect of the provider blocks the check's set-up.
 	Outcome Outcome `yaml:"outcome" choices:"warn,fail,error"`
+	// Finding, if set, is the Result.Fingerprint that is accepted, or several joined by spaces.
+	Finding string `yaml:"finding"`
+	// Intermittent keeps the entry from going stale in a run in which the check passes.
+	Intermittent bool `yaml:"intermittent"`
 }
 
-func (e BaselineEntry) accepts(outcome Outcome) bool {
+func (e BaselineEntry) allows(outcome Outcome) bool {
 	return outcome == Warn || outcome == Fail && e.Outcome != Warn || outcome == Error && e.Outcome == Error
+}
+
+// accepts reports whether the result is the finding that the entry was written for, or a part of it.
+func (e BaselineEntry) accepts(result Result) bool {
+	accepted := strings.Fields(e.Finding)
+	isNew := func(word string) bool { return !slices.Contains(accepted, word) }
+	return e.allows(result.underlying()) && (e.Finding == "" || !slices.ContainsFunc(strings.Fields(result.Fingerprint), isNew))
 }
 
 // Accept applies a profile's documented deviations, given as reasons by check
@@ -47,10 +66,14 @@ func (r *Run) ApplyBaseline(b *Baseline, catalogue []string) {
 		case result == nil && !exists[entry.ID]:
 			r.Stale = append(r.Stale, StaleEntry{entry.ID, "No check has this ID. Correct or remove the baseline entry."})
 		case result == nil: // it belongs to another shard
+		case result.Outcome == Pass && (entry.Intermittent || result.Unstable):
 		case result.Outcome == Pass:
 			r.Stale = append(r.Stale, StaleEntry{entry.ID, "The check now passes. Remove it from the baseline."})
-		case entry.accepts(result.Outcome):
+		case result.Outcome == Known:
+		case entry.accepts(*result):
 			result.accept(FromBaseline, entry.Reason)
+		case entry.allows(result.Outcome):
+			result.Notes = append(result.Notes, "The baseline accepts another finding of this check, and not this one.")
 		}
 	}
 }

@@ -24,7 +24,7 @@ func TestAnEntryAcceptsNoMoreThanItsOutcome(t *testing.T) {
 	} {
 		for i, outcome := range []Outcome{Warn, Fail, Error, Pass, Skip} {
 			run := runOf(result("a.b", outcome))
-			run.ApplyBaseline(baselineOf(BaselineEntry{"a.b", "Later.", accepted}), []string{"a.b"})
+			run.ApplyBaseline(baselineOf(BaselineEntry{ID: "a.b", Reason: "Later.", Outcome: accepted}), []string{"a.b"})
 			if got := run.Results[0]; got.Outcome != want[i] || got.underlying() != outcome || (run.Stale != nil) != (outcome == Pass) {
 				t.Errorf("entry %q on %s: got %s, stale %v", accepted, outcome, got.Outcome, run.Stale)
 			}
@@ -105,14 +105,14 @@ func TestUpdateKeepsReasonsAndDropsWhatIsStale(t *testing.T) {
 		skipped("a.skipped", LeftOut),
 	)
 	run.Stale = []StaleEntry{{ID: "a.typo"}}
-	baseline := baselineOf(BaselineEntry{"a.worse", "Mine.", Warn})
+	baseline := baselineOf(BaselineEntry{ID: "a.worse", Reason: "Mine.", Outcome: Warn})
 	for _, id := range []string{"a.mended", "a.kept", "a.skipped", "a.other-shard", "a.typo"} {
 		baseline.Known = append(baseline.Known, BaselineEntry{ID: id, Reason: "Mine."})
 	}
 	must(t, baseline.Update([]*Run{run}, false))
 	want := []BaselineEntry{
-		{"a.kept", "Mine.", ""}, {"a.new", "Reason of a.new", ""}, {"a.new-warning", "Reason of a.new-warning", Warn},
-		{"a.other-shard", "Mine.", ""}, {"a.skipped", "Mine.", ""}, {"a.worse", "Mine.", ""},
+		{ID: "a.kept", Reason: "Mine."}, {ID: "a.new", Reason: "Reason of a.new"}, {ID: "a.new-warning", Reason: "Reason of a.new-warning", Outcome: Warn},
+		{ID: "a.other-shard", Reason: "Mine."}, {ID: "a.skipped", Reason: "Mine."}, {ID: "a.worse", Reason: "Mine."},
 	}
 	if !slices.Equal(baseline.Known, want) {
 		t.Errorf("got %v", baseline)
@@ -131,7 +131,7 @@ func TestUpdateTakesTheWorstOfSeveralRuns(t *testing.T) {
 		runOf(result("a.b", Fail), result("a.c", Pass)),
 		runOf(result("a.b", Error), result("a.c", Warn)),
 	}, false))
-	if want := []BaselineEntry{{"a.b", "Reason of a.b", ""}, {"a.c", "Reason of a.c", Warn}}; !slices.Equal(baseline.Known, want) {
+	if want := []BaselineEntry{{ID: "a.b", Reason: "Reason of a.b"}, {ID: "a.c", Reason: "Reason of a.c", Outcome: Warn, Intermittent: true}}; !slices.Equal(baseline.Known, want) {
 		t.Errorf("got %v", baseline.Known)
 	}
 }

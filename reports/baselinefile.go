@@ -64,6 +64,12 @@ func (b *Baseline) String() string {
 		if entry.Outcome != "" {
 			fmt.Fprintf(&text, "\n    outcome: %s", entry.Outcome)
 		}
+		if entry.Finding != "" {
+			fmt.Fprintf(&text, "\n    finding: %s", yamlText(entry.Finding))
+		}
+		if entry.Intermittent {
+			text.WriteString("\n    intermittent: true")
+		}
 		fmt.Fprintf(&text, "\n    reason: %s", yamlText(entry.Reason))
 	}
 	return text.String() + "\n"

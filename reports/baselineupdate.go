@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/opvet/opvet/reports/internal/plain"
 )
@@ -18,7 +19,7 @@ func (b *Baseline) Update(runs []*Run, acceptErrors bool) error {
 	for _, entry := range b.Known {
 		entries[entry.ID] = entry
 	}
-	worst := map[string]Result{}
+	seen := map[string][]Result{}
 	for i, run := range runs {
 		if run.cutShort() {
 			return fmt.Errorf("input %d stopped early; make a baseline from a run that reached its end", i+1)
@@ -30,24 +31,23 @@ func (b *Baseline) Update(runs []*Run, acceptErrors bool) error {
 			if result.Outcome == Error && !acceptErrors {
 				continue
 			}
-			if earlier, seen := worst[result.ID]; !seen || result.leniency() > earlier.leniency() {
-				worst[result.ID] = result
-			}
+			seen[result.ID] = append(seen[result.ID], result)
 		}
 		for _, stale := range run.Stale {
-			if _, exists := worst[stale.ID]; !exists {
+			if seen[stale.ID] == nil {
 				delete(entries, stale.ID)
 			}
 		}
 	}
-	for id, result := range worst {
+	for id, results := range seen {
 		entry, listed := entries[id]
-		switch outcome := result.underlying(); {
-		case outcome == Pass, result.Known != nil && result.Known.Source == FromProfile:
+		worst := slices.MaxFunc(results, func(a, b Result) int { return a.leniency() - b.leniency() })
+		switch outcome := worst.underlying(); {
+		case outcome == Skip, outcome == Pass && (entry.Intermittent || worst.Unstable):
+		case outcome == Pass, worst.Known != nil && worst.Known.Source == FromProfile:
 			delete(entries, id)
-		case listed && entry.accepts(outcome):
-		case outcome != Skip:
-			entries[id] = result.baselineEntry(entry.Reason)
+		default:
+			entries[id] = entry.updated(listed, worst, results)
 		}
 	}
 	b.Format, b.Known = baselineFormat, nil
@@ -62,14 +62,34 @@ func (r Result) leniency() int {
 	return slices.Index([]Outcome{Skip, Pass, Warn, Fail, Error}, r.underlying())
 }
 
-func (r Result) baselineEntry(reason string) BaselineEntry {
-	if r.Known != nil {
-		reason = cmp.Or(reason, r.Known.Reason)
+// updated returns an entry that accepts the results. The reason stays unless it was
+// written for another finding.
+func (e BaselineEntry) updated(listed bool, worst Result, results []Result) BaselineEntry {
+	var words []string
+	for _, result := range results {
+		words = append(words, strings.Fields(result.Fingerprint)...)
+		e.Intermittent = e.Intermittent || result.Intermittent || result.Outcome == Pass
 	}
-	found := plain.Shorten(plain.Line(cmp.Or(r.Reason, r.Title, r.ID)), lineLimit)
-	entry := BaselineEntry{ID: r.ID, Reason: cmp.Or(reason, found)}
-	if outcome := r.underlying(); outcome != Fail {
-		entry.Outcome = outcome
+	earlier := strings.Fields(e.Finding)
+	if len(earlier) > 0 && len(words) > 0 && !slices.ContainsFunc(words, func(word string) bool { return slices.Contains(earlier, word) }) {
+		e.Reason, earlier = "", nil
 	}
-	return entry
+	if e.Intermittent || len(words) == 0 {
+		words = append(words, earlier...)
+	}
+	slices.Sort(words)
+	e.ID, e.Finding = worst.ID, strings.Join(slices.Compact(words), " ")
+	if e.Finding == "" && !listed && worst.underlying() == Error {
+		e.Finding = noFinding
+	}
+	if worst.Known != nil {
+		e.Reason = cmp.Or(e.Reason, worst.Known.Reason)
+	}
+	e.Reason = cmp.Or(e.Reason, plain.Shorten(plain.Line(cmp.Or(worst.Reason, worst.Title, worst.ID)), lineLimit))
+	if outcome := worst.underlying(); !listed || !e.allows(outcome) {
+		if e.Outcome = outcome; outcome == Fail {
+			e.Outcome = ""
+		}
+	}
+	return e
 }

@@ -157,6 +157,9 @@ func (c *Comparison) conclusion() conclusion {
 	if c.runs[1].Run.cutShort() {
 		explanation += " The later run stopped early."
 	}
+	if lost := len(c.byChange()[noLongerTested]); lost > 0 && c.ExitStatus() == 0 {
+		return conclusion{Warn, fmt.Sprintf("%d %s stopped running", lost, choose(lost, "check", "checks")), explanation + " A regression there would go unseen."}
+	}
 	return [...]conclusion{
 		{Pass, "No regression", explanation},
 		{Fail, "Regressed", explanation},

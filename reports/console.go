@@ -19,6 +19,16 @@ func (r *Run) Summarize(w io.Writer, colour bool) {
 	for _, finding := range r.findings() {
 		c.finding(finding)
 	}
+	for _, result := range r.unstable() {
+		c.heading(Warn, "UNSTABLE", result.ID)
+		c.detail(plain.Shorten(result.Reason, lineLimit))
+	}
+	if notes := r.notes(); notes != nil {
+		fmt.Fprintln(w)
+		for _, note := range notes {
+			fmt.Fprintln(w, "Note:", plain.Line(note))
+		}
+	}
 	for _, stale := range r.Stale {
 		c.heading(Fail, "STALE", stale.ID)
 		c.detail(stale.Reason)
@@ -39,7 +49,7 @@ type console struct {
 }
 
 func (c console) finding(result Result) {
-	c.heading(result.Outcome, strings.ToUpper(string(result.Outcome)), result.ID)
+	c.heading(result.Outcome, strings.ToUpper(string(result.Outcome)), result.ID+result.marker())
 	c.detail(fmt.Sprintf("%s (%s)", result.Title, result.Spec.citation()))
 	if result.Known != nil {
 		c.detail(result.Known.sentence())
@@ -50,7 +60,15 @@ func (c console) finding(result Result) {
 	}
 }
 
-// grounds lists the reason, and those mismatches that it does not already state.
+// marker follows the name of a finding in a list.
+func (r Result) marker() string {
+	if r.Intermittent {
+		return " (intermittent)"
+	}
+	return ""
+}
+
+// grounds lists the reason, those mismatches that it does not already state, and the notes.
 func (r Result) grounds() []string {
 	var lines []string
 	if r.Reason != "" {
@@ -58,13 +76,14 @@ func (r Result) grounds() []string {
 	}
 	for i, m := range r.Mismatches {
 		if i == mismatchLimit {
-			return append(lines, fmt.Sprintf("and %d more", len(r.Mismatches)-i))
+			lines = append(lines, fmt.Sprintf("and %d more", len(r.Mismatches)-i))
+			break
 		}
 		if !m.statedIn(r.Reason) || len(r.Reason) > lineLimit {
 			lines = append(lines, m.sentence())
 		}
 	}
-	return lines
+	return append(lines, r.Notes...)
 }
 
 func (m Mismatch) statedIn(text string) bool {

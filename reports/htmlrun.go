@@ -13,6 +13,8 @@ type runView struct {
 	Counts      []count
 	Stop        *evidenceView
 	Findings    []*checkView
+	Unstable    []*checkView
+	AllNotes    []string
 	Standards   []*standardView
 	Untested    []*gap
 }
@@ -40,7 +42,7 @@ type gap struct {
 func (r *Run) writeHTML(w io.Writer) error {
 	concluded := *r
 	concluded.Conclude()
-	view := runView{Run: &concluded, Explanation: r.explanation(), Counts: r.tally().counts()}
+	view := runView{Run: &concluded, Explanation: r.explanation(), Counts: r.tally().counts(), AllNotes: r.notes()}
 	budget := newPageBudget()
 	if r.Stopped != nil {
 		view.Stop = budget.view(r.Stopped.Evidence, true)
@@ -52,7 +54,10 @@ func (r *Run) writeHTML(w io.Writer) error {
 	var packed []*checkView
 	for i, result := range results {
 		finding := result.Outcome.isFinding()
-		checks[i] = &checkView{Result: result, Finding: finding, Rerun: r.rerun(result.ID), Evidence: budget.view(result.Evidence, finding)}
+		checks[i] = &checkView{Result: result, Finding: finding, Rerun: r.rerun(result.ID), Evidence: budget.view(result.Evidence, finding || result.Unstable)}
+		if result.Unstable {
+			view.Unstable = append(view.Unstable, checks[i])
+		}
 		if finding {
 			view.Findings = append(view.Findings, checks[i])
 		} else {

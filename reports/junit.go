@@ -33,7 +33,14 @@ func (r *Run) writeJUnit(w io.Writer) error {
 func (r *Run) junitCase(result Result) junit.Case {
 	c := junit.Case{Name: result.ID, Time: junit.Milliseconds(result.DurationMS)}
 	if result.Outcome == Pass {
+		c.Output = strings.Join(result.Notes, "\n")
+		if result.Unstable {
+			c.Output = strings.TrimSpace("Unstable: " + result.Reason + "\n" + c.Output)
+		}
 		return c
+	}
+	if result.Intermittent {
+		result.Reason = intermittentWords + " " + result.Reason
 	}
 	problem := &junit.Problem{Message: result.Reason, Type: string(result.Level), Text: r.account(result)}
 	switch {

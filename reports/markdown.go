@@ -9,7 +9,10 @@ import (
 )
 
 // GitHub refuses a comment of more than 65,536 characters.
-const markdownBudget = 50_000
+const (
+	markdownBudget = 50_000
+	markdownNotes  = 20
+)
 
 func (r *Run) writeMarkdown(w io.Writer) error {
 	var md strings.Builder
@@ -28,6 +31,14 @@ func (r *Run) writeMarkdown(w io.Writer) error {
 	}
 	for _, finding := range r.findings() {
 		items = append(items, finding.markdown())
+	}
+	for _, result := range r.unstable() {
+		items = append(items, fmt.Sprintf("- %s **unstable** %s: %s\n", Warn.emoji(), quoted(result.ID), quoted(result.Reason)))
+	}
+	for i, note := range r.notes() {
+		if i < markdownNotes {
+			fmt.Fprintf(&md, "\n**Note:** %s\n", quoted(note))
+		}
 	}
 	if items != nil {
 		md.WriteString("\n### Findings\n\n")
@@ -49,8 +60,8 @@ func (r Result) markdown() string {
 	if link := r.Spec.link(); link != "" && !strings.ContainsAny(link, "<>\\\r\n") {
 		citation = fmt.Sprintf("[%s](<%s>)", citation, plain.Line(link))
 	}
-	item := fmt.Sprintf("- %s **%s** %s: %s (%s)\n",
-		r.Outcome.emoji(), r.Outcome, quoted(r.ID), plain.Markdown(r.Title), citation)
+	item := fmt.Sprintf("- %s **%s**%s %s: %s (%s)\n",
+		r.Outcome.emoji(), r.Outcome, r.marker(), quoted(r.ID), plain.Markdown(r.Title), citation)
 	lines := r.grounds()
 	if r.Known != nil {
 		lines = []string{r.Known.sentence()}

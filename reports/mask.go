@@ -60,6 +60,9 @@ func (r *Run) rewrite(edit rewriter) {
 	for i := range r.Command {
 		edit.apply(mask.Prose, &r.Command[i])
 	}
+	for i := range r.Notes {
+		edit.apply(mask.Prose, &r.Notes[i])
+	}
 	for i := range r.Stale {
 		edit.apply(mask.Prose, &r.Stale[i].Reason)
 	}
@@ -83,6 +86,9 @@ func (r *Result) rewrite(edit rewriter) {
 		m := &r.Mismatches[i]
 		edit.apply(mask.Label, &m.Subject)
 		edit.apply(mask.Prose, &m.Expected, &m.Actual)
+	}
+	for i := range r.Notes {
+		edit.apply(mask.Prose, &r.Notes[i])
 	}
 	for i := range r.Steps {
 		edit.apply(mask.Prose, &r.Steps[i].Text)

@@ -17,7 +17,7 @@ func Merge(shards ...*Run) (*Run, error) {
 	}
 	shards = slices.SortedFunc(slices.Values(shards), func(a, b *Run) int { return a.Shard.Index - b.Shard.Index })
 	merged := *shards[0]
-	merged.Shard, merged.Results, merged.Stale = nil, nil, nil
+	merged.Shard, merged.Results, merged.Stale, merged.Notes, merged.Retries = nil, nil, nil, nil, Retries{}
 	owners := map[string]int{}
 	for _, shard := range shards {
 		if err := shard.matches(shards[0]); err != nil {
@@ -45,6 +45,12 @@ func (r *Run) absorb(shard *Run) {
 			r.Stale = append(r.Stale, stale)
 		}
 	}
+	for _, note := range shard.Notes {
+		if !slices.Contains(r.Notes, note) {
+			r.Notes = append(r.Notes, note)
+		}
+	}
+	r.Retries.add(shard.Retries)
 	r.Stopped = cmp.Or(r.Stopped, shard.Stopped)
 	r.Masked = r.Masked && shard.Masked
 	r.DurationMS = max(r.DurationMS, shard.DurationMS)

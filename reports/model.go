@@ -27,8 +27,21 @@ type Run struct {
 	// Stopped says why the run ended before every selected check was judged.
 	Stopped *Stop `json:"stopped,omitempty"`
 	// Stale lists baseline entries that pass or name no check. Each fails the run.
-	Stale   []StaleEntry `json:"stale_baseline,omitempty"`
-	Results []Result     `json:"results"`
+	Stale []StaleEntry `json:"stale_baseline,omitempty"`
+	// Notes are what the run saw beside its results, such as a clock that is off.
+	Notes   []string `json:"notes,omitempty"`
+	Retries Retries  `json:"retries,omitzero"`
+	Results []Result `json:"results"`
+}
+
+// Retries counts what was done again because no answer came.
+type Retries struct {
+	// Requests sent again after a 429, after a 502, 503 or 504, and after a dropped connection.
+	RateLimited int `json:"rate_limited"`
+	Gateway     int `json:"gateway"`
+	Dropped     int `json:"dropped"`
+	// Checks that ran again from their start.
+	Checks int `json:"checks"`
 }
 
 // Target names what was tested, and with what.
@@ -82,8 +95,15 @@ type Result struct {
 	Spec    Spec    `json:"spec"`
 	Outcome Outcome `json:"outcome"`
 	// Reason is one sentence on any outcome but a pass.
-	Reason     string `json:"reason,omitempty"`
-	DurationMS int64  `json:"duration_ms"`
+	Reason string `json:"reason,omitempty"`
+	// Intermittent marks a finding that some try of the check did not show.
+	Intermittent bool `json:"intermittent,omitempty"`
+	// Unstable marks a pass that came only when the check was run again. Reason
+	// says what happened first.
+	Unstable bool `json:"unstable,omitempty"`
+	// Fingerprint tells this finding from others of the check, for a baseline.
+	Fingerprint string `json:"fingerprint,omitempty"`
+	DurationMS  int64  `json:"duration_ms"`
 	// Requirement is the rule in plain words; Remedy is how it is usually mended.
 	Requirement string     `json:"requirement,omitempty"`
 	Remedy      string     `json:"remedy,omitempty"`

@@ -53,9 +53,10 @@ func (r *Run) warningsFail() bool {
 }
 
 type tally struct {
-	outcomes map[Outcome]int
-	skips    map[SkipCause]int
-	ran      int
+	outcomes     map[Outcome]int
+	skips        map[SkipCause]int
+	ran          int
+	intermittent int
 }
 
 func newTally() tally {
@@ -72,6 +73,9 @@ func (r *Run) tally() tally {
 
 func (t *tally) add(result Result) {
 	t.outcomes[result.Outcome]++
+	if result.Intermittent {
+		t.intermittent++
+	}
 	if result.Outcome != Skip {
 		t.ran++
 	} else if result.Skipped != nil {

@@ -82,6 +82,9 @@ func (r *Run) explanation() string {
 		sentences = append(sentences, "This run fails on warnings.")
 	}
 	say(t.outcomes[Known], "known deviation is accepted", "known deviations are accepted")
+	say(t.intermittent, "finding is intermittent", "findings are intermittent")
+	say(len(r.unstable()), "check is unstable: it passed only when run again", "checks are unstable: they passed only when run again")
+	say(t.skips[Blocked], "check is blocked by a finding", "checks are blocked by a finding")
 	say(t.skips[LeftOut], "check was left out", "checks were left out")
 	if sentences == nil {
 		return "Every check that ran passed."

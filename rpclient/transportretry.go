@@ -6,7 +6,6 @@ import (
 	"io"
 	"net"
 	"net/http"
-	"net/url"
 	"strings"
 	"time"
 
@@ -67,7 +66,7 @@ func (t *Transport) sendUnwatched(request *http.Request, body []byte, kind Excha
 // been carried out all the same, so a refusal of a later one proves nothing.
 func (t *Transport) sendWatched(watch *outage.Watch, request *http.Request, body []byte, kind ExchangeKind) (*Exchange, error) {
 	ctx := request.Context()
-	endpoint := (&url.URL{Scheme: request.URL.Scheme, Host: request.URL.Host, Path: request.URL.Path}).String()
+	endpoint := outage.Endpoint(request.URL)
 	var failure *outage.Error
 	for resends := 0; ; resends++ {
 		exchange, err := t.sendOnce(request, body, kind)

@@ -59,6 +59,9 @@ func (m *mount) open(targetFile string) {
 		if err := m.env.Close(); err != nil {
 			ginkgo.AddReportEntry("Cleaning up", err.Error())
 		}
+		for _, note := range m.env.Notes() {
+			ginkgo.AddReportEntry("Note", note)
+		}
 	})
 	if stop := m.env.Open(context.Background()); stop != nil {
 		run := reports.Run{Stopped: stop}

@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/opvet/opvet/internal/cli"
-	"github.com/opvet/opvet/internal/runner"
 )
 
 const (
@@ -46,16 +45,7 @@ Exit status: 0 nothing failed, 1 something failed, 2 opvet could not judge.`,
   opvet run --target opvet.yaml
   opvet explain pkce.wrong-verifier`,
 	}
-	root.AddCommand(newRunCommand(), newInitCommand(), newListCommand(), newExplainCommand(), newStepsCommand(), newReportCommand(), newWorkerCommand())
+	root.AddCommand(newRunCommand(), newInitCommand(), newListCommand(), newExplainCommand(), newStepsCommand(), newReportCommand())
 	cli.Prepare(root, variablePrefix)
 	return root
-}
-
-func newWorkerCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "worker", Hidden: true, Args: cobra.NoArgs,
-		RunE: func(command *cobra.Command, _ []string) error {
-			return runner.Work(command.InOrStdin(), command.OutOrStdout())
-		},
-	}
 }

@@ -71,9 +71,8 @@ func (f *runFlags) vet(ctx context.Context, command *cobra.Command) (*reports.Ru
 	}
 	profile, _ := target.FindProfile(config.Profile) // Complete has accepted it
 	shard, _ := f.parseShard()                       // and validate this
-	plan, planErr := runner.Select(catalogue, runner.Selection{Profile: profile.Name, Only: f.only, Skip: f.skip, Shard: shard})
-	self, selfErr := os.Executable()
-	if err := errors.Join(planErr, selfErr); err != nil {
+	plan, err := runner.Select(catalogue, runner.Selection{Profile: profile.Name, Only: f.only, Skip: f.skip, Shard: shard})
+	if err != nil {
 		return nil, err
 	}
 	if err := ensureWritable(f.out); err != nil {
@@ -81,13 +80,10 @@ func (f *runFlags) vet(ctx context.Context, command *cobra.Command) (*reports.Ru
 	}
 
 	fmt.Fprintf(command.OutOrStdout(), "Vetting %s under the %s profile\n", cli.Text(config.Issuer), profile.Name)
-	run, err := runner.Runner{
-		Config: config, Parallel: parallel, Features: f.features, Worker: []string{self, "worker"}, Console: command.OutOrStdout(),
+	run := runner.Runner{
+		Config: config, Parallel: parallel, Repeat: f.repeat, Console: command.OutOrStdout(),
 		Options: check.Options{Browser: browser, Headed: f.headed, Slow: f.slow, LoopbackOnly: f.embedded() || check.LoopbackOnly()},
 	}.Run(ctx, plan)
-	if err != nil {
-		return nil, err
-	}
 	run.Version, run.FailOn, run.Shard, run.Command = cli.Version(), reports.Level(f.failOn), shard, rerunCommand(command.Flags())
 	run.Target.Profile, run.Target.Mock = profile.Name, mockName
 	run.Accept(profile.Deviations)

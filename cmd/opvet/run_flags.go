@@ -21,7 +21,7 @@ type runFlags struct {
 	targetFlags
 	agent, baseline, failOn, shard, out string
 	only, skip, features                []string
-	parallel                            int
+	parallel, repeat                    int
 	slow, headed, showSecrets           bool
 }
 
@@ -46,6 +46,7 @@ func (f *runFlags) declare(command *cobra.Command) {
 	flags.StringVar(&f.baseline, "baseline", "", "`FILE` of findings that are accepted for now")
 	flags.StringVar(&f.failOn, "fail-on", string(reports.Must), "weakest `LEVEL` that fails the run: must or should")
 	flags.IntVar(&f.parallel, "parallel", 0, "run `N` checks at once (default 4)")
+	flags.IntVar(&f.repeat, "repeat", 1, "run each check `N` times, to catch what goes wrong only now and then")
 	flags.StringVar(&f.shard, "shard", "", "run part `I/N` of the checks; opvet report merge joins the parts")
 	flags.BoolVar(&f.slow, "slow", false, "really wait for codes and tokens to expire")
 	flags.BoolVar(&f.showSecrets, "show-secrets", false, "leave passwords, secrets and tokens in the output")
@@ -65,11 +66,17 @@ func (f *runFlags) validate(flags *pflag.FlagSet) error {
 	if flags.Changed("parallel") && (f.parallel < 1 || f.parallel > maxParallel) {
 		problems = append(problems, fmt.Errorf("--parallel %d is out of range; choose from 1 to %d", f.parallel, maxParallel))
 	}
+	if f.repeat < 1 || f.repeat > maxRepeat {
+		problems = append(problems, fmt.Errorf("--repeat %d is out of range; choose from 1 to %d", f.repeat, maxRepeat))
+	}
 	_, err := f.parseShard()
 	return errors.Join(append(problems, err)...)
 }
 
-const maxParallel = 64
+const (
+	maxParallel = 64
+	maxRepeat   = 1000
+)
 
 func (f *runFlags) parseShard() (*reports.Shard, error) {
 	if f.shard == "" {

@@ -23,7 +23,7 @@ func (op *Session) App() *App { return op.AppFor(MainClient) }
 
 // AppFor returns the client for want. The check must need Client(want).
 func (op *Session) AppFor(want target.Want) *App {
-	client, err := op.Provider.Client(op.ctx, want)
+	client, err := op.client(want)
 	op.Require(err)
 	return op.appFor(want, client)
 }
@@ -78,10 +78,6 @@ func (op *Session) NewApp(want target.Want) *App {
 	client, err := op.newClient(want)
 	op.Require(err)
 	return op.AppOf(client)
-}
-
-func (op *Session) newClient(want target.Want) (rpclient.Client, error) {
-	return op.Provider.NewClient(op.ctx, want)
 }
 
 // AppOf puts any client to work, such as one that the check itself registered.

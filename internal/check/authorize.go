@@ -35,6 +35,7 @@ func (a *App) Authorize(edits ...Edit) *Response {
 	if challenge := values.Get("code_challenge"); challenge == Challenge(verifier) {
 		response.Verifier = verifier
 	}
+	a.op.codes = append(a.op.codes, issuedCode{a, response})
 	response.abortIfStuck(visit, values)
 	return response
 }

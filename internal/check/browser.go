@@ -2,6 +2,7 @@ package check
 
 import (
 	"net/http"
+	"slices"
 
 	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
@@ -13,8 +14,15 @@ import (
 // first user is usually signed in already. One that needs no session, another
 // user, or that ends or changes the session, takes a fresh one.
 type Browser struct {
-	User  target.User
-	agent rpclient.UserAgent
+	User target.User
+
+	agent rpclient.UserAgent // nil until it is first used
+	// used says that it holds cookies or storage, and inherited that an earlier check left them.
+	used, inherited bool
+	// stuck says that its last visit broke or ended on a page, and granted that it brought a code or token.
+	stuck, granted bool
+	// spoilt says that later visits may not go as they would in a sound browser.
+	spoilt bool
 }
 
 // User is the user of the current browser.
@@ -30,45 +38,76 @@ func (op *Session) FreshBrowser() *Browser {
 
 // FreshBrowserFor moves the check to a browser with no cookies, for any user.
 func (op *Session) FreshBrowserFor(user target.User) *Browser {
-	env := op.env
-	if op.borrowed == len(env.spares) {
-		agent, err := env.driver.NewAgent(op.ctx)
-		op.Require(err)
-		env.spares = append(env.spares, agent)
-	} else {
-		op.Require(env.spares[op.borrowed].Forget(op.ctx))
-	}
-	op.browser = &Browser{User: user, agent: env.spares[op.borrowed]}
-	op.borrowed++
+	op.browser = op.env.browsers.takeSpare(user)
+	op.fresh = append(op.fresh, op.browser)
+	op.forget(op.browser)
 	return op.browser
 }
 
 // ClearBrowser empties the current fresh browser, which is cheaper than taking
 // another. In the shared browser it is FreshBrowser.
 func (op *Session) ClearBrowser() {
-	if op.browser.agent == op.env.shared {
+	if op.browser == op.shared {
 		op.FreshBrowser()
 		return
 	}
-	op.Require(op.browser.agent.Forget(op.ctx))
+	op.forget(op.browser)
+}
+
+func (op *Session) forget(b *Browser) {
+	if b.used {
+		op.Require(b.agent.Forget(op.ctx))
+	}
+	b.used, b.inherited, b.stuck, b.spoilt = false, false, false, false
 }
 
 // Use moves the check back to a browser that it had before.
 func (op *Session) Use(browser *Browser) { op.browser = browser }
 
+// agent returns the current browser's, which it starts or cleans if need be.
+func (op *Session) agent() rpclient.UserAgent {
+	b := op.browser
+	if b.agent == nil {
+		agent, err := op.env.driver.NewAgent(op.ctx)
+		op.Require(err)
+		b.agent = agent
+	}
+	if b.inherited && b.spoilt && !op.visitedShared {
+		op.forget(b)
+	}
+	return b.agent
+}
+
 // Cookies returns what the current browser would send to address.
 func (op *Session) Cookies(address string) []*http.Cookie {
-	cookies, err := op.browser.agent.Cookies(op.ctx, address)
+	cookies, err := op.agent().Cookies(op.ctx, address)
 	op.Require(err)
 	return cookies
 }
 
 // Visit takes the current browser anywhere: a logout, a device page.
 func (op *Session) Visit(visit rpclient.Visit) *Response {
-	if op.moved != 0 && op.browser.agent == op.env.shared {
-		op.env.sharedMoved = true
-	}
-	landing, err := op.browser.agent.Visit(op.ctx, visit)
+	agent, b := op.agent(), op.browser
+	op.visitedShared = op.visitedShared || b == op.shared
+	b.used, b.stuck, b.granted = true, true, false
+	login := op.guardLogin(&visit)
+	landing, err := agent.Visit(op.ctx, visit)
+	refused := login.end(landing, err)
+	// A session may expire, or begin in the future, while the provider's clock is ahead.
+	b.spoilt = b.spoilt || err != nil || op.moved != 0
+	op.requireAnswers()
 	op.Require(err)
-	return newResponse(op, landing)
+	op.Require(refused)
+	response := newResponse(op, landing)
+	b.stuck, b.granted = !response.Returned(), response.Grants()
+	b.spoilt = b.spoilt || b.stuck && mayResume(response)
+	op.leftOnPage = op.leftOnPage || b.stuck
+	return response
+}
+
+// mayResume reports a visit that was abandoned halfway, with a cookie by which the
+// provider could send later visits back there. An error page ends what was begun.
+func mayResume(r *Response) bool {
+	return r.Page().Status < http.StatusBadRequest &&
+		slices.ContainsFunc(r.Exchanges, func(e *rpclient.Exchange) bool { return e.Header.Get("Set-Cookie") != "" })
 }

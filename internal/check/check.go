@@ -25,6 +25,8 @@ type Check struct {
 	// EndsSessions marks a check that signs out or races, and so may end its user's
 	// sessions and tokens. It has a user to itself, unless sessions are independent.
 	EndsSessions bool
+	// JudgesOutages marks a check to which an endpoint that never answers is a finding.
+	JudgesOutages bool
 	// Waits is about how long the check spends in Session.Wait. The longest start first.
 	Waits time.Duration
 
@@ -89,7 +91,18 @@ func (c Check) AppliesTo(profile string) bool {
 // RunsAlone reports whether nothing else may use the provider meanwhile.
 func (c Check) RunsAlone(config *target.Config) bool {
 	movesClock := c.Waits > 0 && config.Hooks.AdvanceClock != nil
-	return c.Alone || c.EndsSessions || movesClock || slices.ContainsFunc(c.Needs, func(need Need) bool {
-		return need.Disturbs || need.EndsSessions || need.Listens && config.Network.Listen != ""
-	})
+	// A listed client has one address for its logout tokens, at which one check can listen.
+	oneRoute := slices.ContainsFunc(config.Clients, func(client target.Client) bool { return client.Metadata["backchannel_logout_uri"] != nil })
+	return c.Alone || movesClock || c.Disturbs() || oneRoute && c.needs(func(n Need) bool { return n.Listens })
 }
+
+// Disturbs reports whether the check changes the whole provider.
+func (c Check) Disturbs() bool { return c.needs(func(n Need) bool { return n.Disturbs }) }
+
+// SignsOut reports whether the check needs a logout.
+func (c Check) SignsOut() bool { return c.needs(func(n Need) bool { return n.EndsSessions }) }
+
+// MayEndSessions reports whether the check signs out or races.
+func (c Check) MayEndSessions() bool { return c.EndsSessions || c.SignsOut() }
+
+func (c Check) needs(kind func(Need) bool) bool { return slices.ContainsFunc(c.Needs, kind) }

@@ -3,10 +3,11 @@ package check
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
+	"sync/atomic"
 	"time"
 
+	"github.com/opvet/opvet/internal/outage"
 	"github.com/opvet/opvet/reports"
 	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
@@ -14,7 +15,8 @@ import (
 
 const (
 	defaultCheckTimeout = 2 * time.Minute
-	cleanUpTimeout      = 10 * time.Second
+	defaultPause        = 250 * time.Millisecond
+	cleanUpTimeout      = 15 * time.Second
 )
 
 // Options say how checks are run.
@@ -25,33 +27,39 @@ type Options struct {
 	// LoopbackOnly keeps the browser from resolving any other host.
 	LoopbackOnly bool
 	Slow         bool
+	// Pause is the first and shortest wait before anything is tried again. Zero means 250 ms.
+	Pause time.Duration
 }
 
-// Environment runs checks against one provider, one at a time, and keeps what
-// they can share: clients, a signed-in browser, and facts about the provider.
+// Environment runs checks against one provider, and keeps what they can share:
+// clients, signed-in browsers, and facts about the provider. Once it is open, it can
+// run several checks at once.
 type Environment struct {
-	// Registered, if set before Open, is told of each dynamic registration.
-	// Otherwise Close deletes them.
+	// Registered is not called.
 	Registered func(target.Receipt)
 
-	config    *target.Config
-	options   Options
-	transport *rpclient.Transport
-	provider  *target.Provider
-	receipts  target.Receipts
-	facts     map[string]any
+	config  *target.Config
+	options Options
 
-	driver      rpclient.Driver
-	shared      rpclient.UserAgent
-	sharedMoved bool // it was used while the provider's clock was ahead
-	spares      []rpclient.UserAgent
+	// Open sets these.
+	transport    *rpclient.Transport
+	provider     *target.Provider
+	driver       rpclient.Driver
+	skew         time.Duration // how far the provider's clock is ahead of ours
+	loginCookies int           // in bytes
 
-	loginCookies int // in bytes
+	facts    facts
+	browsers browserPool
+	clients  clientPool
+	logins   loginGuard
+	outages  outage.Log
+	reruns   atomic.Int64
 }
 
 // NewEnvironment returns an environment that is not open yet.
 func NewEnvironment(config *target.Config, options Options) *Environment {
-	return &Environment{config: config, options: options, facts: map[string]any{}}
+	options.Pause = cmp.Or(options.Pause, defaultPause)
+	return &Environment{config: config, options: options}
 }
 
 // Browser is the browser's product and version, or "".
@@ -62,69 +70,114 @@ func (e *Environment) Browser() string {
 	return e.driver.Browser()
 }
 
+// Retries counts what has been done again because no answer came.
+func (e *Environment) Retries() reports.Retries {
+	resent := e.outages.Resent()
+	return reports.Retries{
+		RateLimited: resent[outage.RateLimit], Gateway: resent[outage.Gateway], Dropped: resent[outage.Drop],
+		Checks: int(e.reruns.Load()),
+	}
+}
+
+// Notes are sentences on the provider's clock and, after Close, on what the run left behind.
+func (e *Environment) Notes() []string {
+	return slices.Concat(e.skewNote(), e.clients.leftBehind())
+}
+
 // Close ends the browser and the listener, and deletes registered clients.
-func (e *Environment) Close() error {
-	var problems []error
+func (e *Environment) Close() (err error) {
 	if e.driver != nil {
-		problems = append(problems, e.driver.Close())
+		err = e.driver.Close()
 	}
 	if e.provider != nil {
 		e.provider.Close()
-		problems = append(problems, e.receipts.Delete(e.config))
+		e.deleteAllClients()
 	}
 	if e.transport != nil {
 		e.transport.Close()
 	}
-	return errors.Join(problems...)
+	return err
 }
 
-// Attempt is a check's result, with what a runner needs to decide on the next.
-type Attempt struct {
-	Result reports.Result
-	// Unanswered says that the provider did not answer some request.
-	Unanswered bool
-	// BrowserGone says that this environment can run no more checks.
-	BrowserGone bool
+// Turn says how a check shares the provider with others. The zero value suits a
+// check that has it to itself.
+type Turn struct {
+	// OnlyUser, if set, is the one user that the check gets.
+	OnlyUser *target.User
+	// StandAside, if set, lets other checks run until d has passed. Unless the wait is
+	// needed, it may give up when the run ends, and then returns false.
+	StandAside func(ctx context.Context, d time.Duration, needed bool) bool
+
+	tries  int  // of this check so far
+	clean  bool // it must start in an empty browser
+	judges func(endpoint string) bool
 }
 
-// Run tests the check's needs and runs it.
-func (e *Environment) Run(ctx context.Context, c Check) Attempt {
-	started := time.Now()
-	op := e.inSession(ctx, c, func(op *Session) {
-		op.CleanUp(func() { e.shedCookies(op) })
-		op.Need(c.Needs...)
-		c.Run(op)
-	})
-	var network *rpclient.NetworkError
-	attempt := Attempt{
-		Result:     op.result(),
-		Unanswered: errors.As(op.aborted, &network), BrowserGone: errors.Is(op.aborted, rpclient.ErrBrowserGone),
-	}
-	attempt.Result.DurationMS = time.Since(started).Milliseconds()
-	return attempt
-}
-
-func (e *Environment) inSession(ctx context.Context, c Check, run func(*Session)) *Session {
+func (e *Environment) inSession(ctx context.Context, c Check, turn Turn, run func(*Session)) *Session {
 	op := &Session{
-		Provider: e.provider, env: e, check: c, rule: c.Rule, transcript: new(rpclient.Transcript),
-		browser: &Browser{User: e.config.Users[0], agent: e.shared}, deciding: map[*rpclient.Exchange]bool{},
+		env: e, check: c, turn: turn, rule: c.Rule,
+		transcript: new(rpclient.Transcript), deciding: map[*rpclient.Exchange]bool{},
 	}
-	ctx = rpclient.WithTranscript(ctx, op.transcript)
-	var stop func()
-	op.ctx, op.deadline, stop = withDeadline(ctx, CheckTimeout(e.config))
+	user := e.config.Users[0]
+	if op.Provider = e.provider; turn.OnlyUser != nil {
+		provider, config := *e.provider, *e.config
+		user = *turn.OnlyUser
+		config.Users, provider.Config = []target.User{user}, &config
+		op.Provider = &provider
+	}
+	op.shared = e.browsers.takeShared(user, turn.clean)
+	op.browser = op.shared
+
+	stop := op.begin(ctx, CheckTimeout(e.config), op.transcript)
 	op.Try(func() { run(op) })
 	stop()
 
 	// What a check changed is undone even after a timeout or Ctrl-C.
-	op.ctx, stop = context.WithTimeout(context.WithoutCancel(ctx), cleanUpTimeout)
+	op.leaving = true
+	stop = op.begin(context.WithoutCancel(ctx), cleanUpTimeout, op.transcript)
 	defer stop()
 	for _, undo := range slices.Backward(op.cleanUps) {
 		op.Case("cleaning up", undo)
 	}
+	op.noteRegistrations()
+	op.returnBrowsers()
+	if ctx.Err() == nil {
+		op.redeemCodes()
+	}
+	op.returnClients(ctx)
 	return op
 }
 
-// CheckTimeout is how long one check may take, apart from its declared waits.
+// begin gives the session a context with a time limit, under which requests are
+// recorded, and repeated when no answer comes.
+func (op *Session) begin(ctx context.Context, limit time.Duration, transcript *rpclient.Transcript) (stop func()) {
+	ctx, op.deadline, stop = withDeadline(rpclient.WithTranscript(ctx, transcript), limit)
+	watch := op.env.watch()
+	watch.Waiting = op.deadline.extend
+	watch.Failed = func(failure *outage.Error) { op.unanswered.CompareAndSwap(nil, failure) }
+	if op.turn.judges != nil {
+		watch.Judges = op.turn.judges
+	}
+	op.ctx = outage.With(ctx, watch)
+	return stop
+}
+
+// watch is for requests whose failure spoils no check.
+func (e *Environment) watch() *outage.Watch {
+	return &outage.Watch{
+		Log: &e.outages, Pause: e.options.Pause,
+		Judges: func(string) bool { return false }, Waiting: func(time.Duration) {}, Failed: func(*outage.Error) {},
+	}
+}
+
+// aside returns a context for tidying up, which is no part of the check's evidence.
+func (op *Session) aside() context.Context {
+	watch := op.env.watch()
+	watch.Waiting = op.deadline.extend
+	return outage.With(rpclient.WithTranscript(op.ctx, new(rpclient.Transcript)), watch)
+}
+
+// CheckTimeout is how long one check may take, apart from its waits.
 func CheckTimeout(config *target.Config) time.Duration {
 	return cmp.Or(config.Limits.CheckTimeout, defaultCheckTimeout)
 }

@@ -128,6 +128,7 @@ func Unless(holds bool, subject, expected, actual string) []Mismatch {
 // judge keeps as deciding the exchanges that fell short or, while there are
 // none, all that were judged.
 func (op *Session) judge(exchanges []*rpclient.Exchange, mismatches []Mismatch) bool {
+	op.requireAnswers()
 	op.judged = true
 	if len(mismatches) == 0 {
 		if len(op.mismatches) == 0 && op.aborted == nil {

@@ -79,9 +79,9 @@ func BeRefusal() Matcher[*Reply] {
 	}
 }
 
-// Crashed reports a server error.
+// Crashed reports a server error, or a connection that is dropped every time.
 func (r *Reply) Crashed() bool {
-	return r.Status >= http.StatusInternalServerError || r.JSON.String("error") == "server_error"
+	return r.Status == 0 || r.Status >= http.StatusInternalServerError || r.JSON.String("error") == "server_error"
 }
 
 // crashesAsUsual reports the status that all of the token endpoint's errors have.
@@ -92,7 +92,7 @@ func (r *Reply) crashesAsUsual() bool {
 // Refuses reports whether the request was not carried out, however that is said.
 // A crash counts, so this alone does not show that a rule was enforced.
 func (r *Reply) Refuses() bool {
-	return !r.Grants() && (r.Status >= 400 || r.JSON.String("error") != "")
+	return !r.Grants() && (r.Status == 0 || r.Status >= 400 || r.JSON.String("error") != "")
 }
 
 // BeOAuthError expects an error as in RFC 6749 5.2, with one of the codes. A

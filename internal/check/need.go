@@ -111,7 +111,7 @@ func Configured(given func(*target.Config) bool, reason, unlock string) Need {
 // Client needs a client, which the body then gets from Session.AppFor.
 func Client(want target.Want) Need {
 	return Need{Test: func(op *Session) *Lack {
-		_, err := op.Provider.Client(op.ctx, want)
+		_, err := op.client(want)
 		return op.lack(err)
 	}}
 }
@@ -184,16 +184,4 @@ func (op *Session) lack(err error) *Lack {
 		op.Require(err)
 	}
 	return lack
-}
-
-// Remember returns what find returned the first time that any check asked under
-// this key. It is for facts about the provider, which nobody changes afterwards,
-// and never for tokens, apps or browsers. App.Label keys a fact about a client.
-func Remember[T any](op *Session, key string, find func() T) T {
-	if known, found := op.env.facts[key]; found {
-		return known.(T)
-	}
-	fact := find()
-	op.env.facts[key] = fact
-	return fact
 }

@@ -101,7 +101,7 @@ func setUnlessEmpty(scope, audience string) Edit {
 // check may be in one that must stay as it is.
 func (op *Session) visitInSharedBrowser() (undo func()) {
 	before := op.Browser()
-	op.Use(&Browser{User: op.Provider.Config.Users[0], agent: op.env.shared})
+	op.Use(op.shared)
 	return func() { op.Use(before) }
 }
 

@@ -25,7 +25,7 @@ var (
 // Client(want). It records a refused registration as a mismatch, and then returns nil.
 // Any other lack skips the case or the check.
 func (op *Session) ExpectClient(want target.Want) *App {
-	client, err := op.Provider.NewClient(op.ctx, want)
+	client, err := op.newClient(want)
 	lack := op.lack(err)
 	if lack != nil && lack.BlockedBy != op.check.ID {
 		op.Skip(lack)

@@ -52,6 +52,8 @@ func (r *Reply) JWT() *Token {
 // String sums the reply up, as the object of a sentence.
 func (r *Reply) String() string {
 	switch code := r.JSON.String("error"); {
+	case r.Status == 0:
+		return "a dropped connection"
 	case code != "":
 		return strings.TrimSpace(fmt.Sprintf("status %d with the error %s %s", r.Status, code, aside(r.JSON.String("error_description"))))
 	case r.Grants():

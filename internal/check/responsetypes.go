@@ -57,7 +57,7 @@ func workingResponseType(responseType string) Need {
 	return AllOf(ResponseType(responseType), Witnessed("The response type "+responseType+" is refused; see "+owner+".", func(op *Session) bool {
 		// The check may be in a browser that must stay signed out.
 		defer op.Use(op.Browser())
-		op.Use(&Browser{User: op.Provider.Config.Users[0], agent: op.env.shared})
+		op.Use(op.shared)
 		app := op.AppWith(responseType)
 		if app.Authorize().Succeeded() {
 			return true

@@ -21,6 +21,8 @@ func (op *Session) result() reports.Result {
 		if c.Rule.Level == reports.Must {
 			result.Outcome = reports.Fail
 		}
+	case op.unanswered.Load() != nil:
+		result = c.Errored(Sentence(op.unanswered.Load().Error()))
 	case op.aborted != nil:
 		result = c.Errored(Sentence(op.aborted.Error()))
 	case op.skipped != nil && (op.cutShort || !op.judged):

@@ -8,8 +8,10 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
+	"github.com/opvet/opvet/internal/outage"
 	"github.com/opvet/opvet/reports"
 	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
@@ -21,13 +23,23 @@ type Session struct {
 
 	env        *Environment
 	check      Check
+	turn       Turn
 	ctx        context.Context
 	deadline   *deadline
 	transcript *rpclient.Transcript
-	browser    *Browser
-	borrowed   int // spare agents in use
 	cleanUps   []func()
-	moved      time.Duration // how far the provider's clock is ahead
+	moved      time.Duration // how far the clock hook has moved the provider
+	waited     time.Duration // in real time
+	unanswered atomic.Pointer[outage.Error]
+	leaving    bool // the check is over, and its changes are being undone
+
+	shared, browser  *Browser
+	fresh            []*Browser
+	clients          heldClients
+	codes            []issuedCode
+	visitedShared    bool
+	leftOnPage       bool // some visit did not come back to the app
+	inheritedTrouble bool // it went wrong in a browser that an earlier check had used
 
 	labels     []string
 	judged     bool
@@ -60,6 +72,14 @@ func (op *Session) Require(err error) {
 	}
 }
 
+// requireAnswers ends a try in which some request got no answer, since nothing
+// that follows could be trusted.
+func (op *Session) requireAnswers() {
+	if failure := op.unanswered.Load(); failure != nil {
+		panic(abort{failure})
+	}
+}
+
 // Case runs one variant of a check. Its mismatches carry the label, and a
 // failed set-up in it does not stop the other variants.
 func (op *Session) Case(label string, run func()) {
@@ -81,6 +101,9 @@ func (op *Session) Try(run func()) (outcome reports.Outcome) {
 			outcome = reports.Fail
 		}
 	}()
+	if !op.leaving {
+		op.requireAnswers()
+	}
 	run()
 	return outcome
 }
@@ -90,9 +113,10 @@ func (op *Session) Attempt(run func()) (cause error) {
 	defer func() {
 		recovered := recover()
 		stop, expected := recovered.(abort)
-		if recovered != nil && (!expected || op.ctx.Err() != nil || errors.Is(stop.cause, rpclient.ErrBrowserGone)) {
+		if recovered != nil && (!expected || op.ctx.Err() != nil || errors.Is(stop.cause, rpclient.ErrBrowserGone) || errors.Is(stop.cause, errLoginRefused)) {
 			panic(recovered)
 		}
+		op.requireAnswers()
 		cause = stop.cause
 	}()
 	run()
@@ -167,7 +191,14 @@ func (op *Session) Issuer() string { return op.Provider.Config.Issuer }
 
 // Send sends any request, after the edits.
 func (op *Session) Send(request rpclient.Request, edits ...rpclient.Edit) *Reply {
-	reply, err := op.Provider.Send(op.ctx, request.With(edits...))
+	request = request.With(edits...)
+	if request.Method == http.MethodPost && request.URL == op.Provider.Endpoint("registration_endpoint") {
+		defer op.makeRoomForClient()()
+	}
+	reply, err := op.Provider.Send(op.ctx, request)
+	if dropped := op.lastingDrop(err); dropped != nil {
+		return dropped
+	}
 	op.Require(err)
 	return &Reply{Reply: reply, op: op}
 }
@@ -176,12 +207,16 @@ func (op *Session) Send(request rpclient.Request, edits ...rpclient.Edit) *Reply
 func (op *Session) SendTogether(requests ...rpclient.Request) []*Reply {
 	replies, problems := make([]*Reply, len(requests)), make([]error, len(requests))
 	start := make(chan struct{})
+	ctx := op.ctx
+	if op.turn.tries < triesInBurst {
+		ctx = outage.InBurst(ctx)
+	}
 	var senders sync.WaitGroup
 	for i, request := range requests {
 		senders.Go(func() {
 			<-start
 			replies[i] = &Reply{op: op}
-			replies[i].Reply, problems[i] = op.Provider.Transport.Send(op.ctx, request)
+			replies[i].Reply, problems[i] = op.Provider.Transport.Send(ctx, request)
 		})
 	}
 	close(start)

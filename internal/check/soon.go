@@ -1,9 +1,6 @@
 package check
 
-import (
-	"context"
-	"time"
-)
+import "time"
 
 const (
 	// effectPatience is how long a revocation or a logout may take to reach all of a provider's servers.
@@ -29,14 +26,4 @@ func Soon[T Observed](change string, look func() T, settled Matcher[T]) T {
 		}
 	}
 	return seen
-}
-
-// keepPace waits in real time, which does not count against the check's time limit.
-func (op *Session) keepPace(d time.Duration) {
-	op.deadline.extend(d)
-	select {
-	case <-time.After(d):
-	case <-op.ctx.Done():
-		op.Require(context.Cause(op.ctx))
-	}
 }

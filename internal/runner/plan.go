@@ -1,7 +1,5 @@
-// Package runner selects checks, spreads them over worker processes and gathers
-// the results. Ginkgo is a process-wide singleton that runs serially and may
-// exit, so parallelism and surviving a crash both take processes. It imports the
-// suites and everything below them, and never the mock.
+// Package runner selects checks, decides which can run side by side, repeats those
+// that need it and gathers the results. It never imports the mock.
 package runner
 
 import (
@@ -27,6 +25,8 @@ type Plan struct {
 	Checks []check.Check
 	// LeftOut holds the reason for each check that the user left out, by ID.
 	LeftOut map[string]string
+
+	catalogue []check.Check
 }
 
 // Select applies the selection to the catalogue. A glob that matches nothing is
@@ -35,7 +35,7 @@ func Select(catalogue []check.Check, s Selection) (Plan, error) {
 	if err := errors.Join(checkGlobs("--only", s.Only, catalogue), checkGlobs("--skip", s.Skip, catalogue)); err != nil {
 		return Plan{}, err
 	}
-	plan := Plan{LeftOut: map[string]string{}}
+	plan := Plan{LeftOut: map[string]string{}, catalogue: catalogue}
 	otherProfile := ""
 	chosen, leftOut := 0, 0
 	for _, c := range catalogue {

@@ -5,12 +5,10 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"time"
 
 	"github.com/opvet/opvet/internal/check"
-	"github.com/opvet/opvet/internal/cli"
 	"github.com/opvet/opvet/reports"
 	"github.com/opvet/opvet/suites/target"
 )
@@ -23,52 +21,44 @@ const (
 
 // Runner runs a plan.
 type Runner struct {
-	Config   *target.Config
-	Options  check.Options
-	Features []string
+	Config  *target.Config
+	Options check.Options
 	// Parallel replaces Config.Limits.Parallel as the number of checks at once.
 	// That limit describes the provider, so checks read it and a flag leaves it alone.
 	Parallel int
-	// Worker is the command line of a process that calls Work.
-	Worker []string
-	// Console shows progress and notices.
+	// Repeat is how often each check runs at least. Zero means once.
+	Repeat int
+	// Console shows the progress.
 	Console io.Writer
 }
 
 // Run returns a result for every check of the plan, however the run ends. The
 // caller applies deviations and baseline, and masks.
-func (r Runner) Run(ctx context.Context, plan Plan) (*reports.Run, error) {
-	scratch, err := os.MkdirTemp("", "opvet-")
-	if err != nil {
-		return nil, fmt.Errorf("cannot make a temporary folder; set TMPDIR to a writable one: %w", err)
-	}
-	defer os.RemoveAll(scratch)
-
+func (r Runner) Run(ctx context.Context, plan Plan) *reports.Run {
 	started := time.Now()
-	c := r.newCoordinator(plan, scratch)
-	c.run(ctx)
-	c.progress.Done()
-	for _, notice := range c.notices {
-		fmt.Fprintln(r.Console, notice)
+	chosen := slices.DeleteFunc(slices.Clone(plan.Checks), func(c check.Check) bool { return plan.LeftOut[c.ID] != "" })
+	queue := slices.Repeat(chosen, max(r.Repeat, 1))
+	env := check.NewEnvironment(r.Config, r.Options)
+	s := &schedule{
+		env: env, config: r.Config, chosen: chosen, catalogue: plan.catalogue,
+		record:  newRecord(reports.NewProgress(r.Console, len(queue))),
+		workers: newWorkers(max(1, min(cmp.Or(r.Parallel, r.Config.Limits.Parallel, defaultParallel), len(queue)/checksPerWorker))),
 	}
-	if c.onlyAlone > 0 && c.stopped == nil {
-		fmt.Fprintf(r.Console, "Note: %d of the findings went away when repeated alone, so all checks were repeated; results.json says what happened first. "+
-			"--parallel 1 saves that time, and limits.parallel: 1 in the target file also skips the races.\n", c.onlyAlone)
-	}
-	if err := c.receipts.Delete(r.Config); err != nil {
-		fmt.Fprintln(r.Console, "Note:", cli.Text(err.Error()))
-	}
-
+	s.run(ctx, queue)
+	s.record.progress.Done()
 	run := &reports.Run{
-		Format: reports.Format, StartedAt: started.UTC().Truncate(time.Second),
-		DurationMS: time.Since(started).Milliseconds(), Stopped: c.stopped,
-		Target: reports.Target{Issuer: r.Config.Issuer, Agent: check.BrowserAgent, Browser: c.browser},
+		Format: reports.Format, StartedAt: started.UTC().Truncate(time.Second), Stopped: s.stopped,
+		Target: reports.Target{Issuer: r.Config.Issuer, Agent: check.BrowserAgent, Browser: env.Browser()},
 	}
 	if r.Options.Browser == "" {
 		run.Target.Agent = check.HTTPAgent
 	}
+	if err := env.Close(); err != nil {
+		s.notes = append(s.notes, fmt.Sprintf("The browser did not close cleanly: %v.", err))
+	}
+	run.Notes, run.Retries, run.DurationMS = append(s.notes, env.Notes()...), env.Retries(), time.Since(started).Milliseconds()
 	for _, planned := range plan.Checks {
-		result, ran := c.results[planned.ID]
+		result, ran := s.result(planned)
 		if reason, left := plan.LeftOut[planned.ID]; left {
 			result = planned.Skipped(reports.LeftOut, reason, "")
 		} else if !ran {
@@ -76,24 +66,5 @@ func (r Runner) Run(ctx context.Context, plan Plan) (*reports.Run, error) {
 		}
 		run.Results = append(run.Results, result)
 	}
-	return run, nil
-}
-
-func (r Runner) newCoordinator(plan Plan, scratch string) *coordinator {
-	c := &coordinator{Runner: r, scratch: scratch, results: map[string]reports.Result{}, doubted: map[string]bool{}, counted: map[string]bool{}}
-	for _, planned := range plan.Checks {
-		if _, left := plan.LeftOut[planned.ID]; left {
-			continue
-		}
-		if planned.RunsAlone(r.Config) {
-			c.alone = append(c.alone, planned)
-		} else {
-			c.together = append(c.together, planned)
-		}
-	}
-	// The longest waits start first, so that the other checks fill them.
-	slices.SortStableFunc(c.together, func(a, b check.Check) int { return cmp.Compare(b.Waits, a.Waits) })
-	c.workers = max(1, min(cmp.Or(r.Parallel, r.Config.Limits.Parallel, defaultParallel), len(c.together)/checksPerWorker))
-	c.progress = reports.NewProgress(r.Console, len(c.together)+len(c.alone))
-	return c
+	return run
 }

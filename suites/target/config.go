@@ -68,6 +68,7 @@ type Limits struct {
 	CheckTimeout      time.Duration `yaml:"check_timeout"`
 	RequestsPerSecond float64       `yaml:"requests_per_second"`
 	Parallel          int           `yaml:"parallel"`
+	LoginsPerMinute   int           `yaml:"logins_per_minute"`
 }
 
 // Lifetimes say how long the provider is set to honour what it issues. Zero means

@@ -8,12 +8,14 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/opvet/opvet/internal/configfile"
 	"github.com/opvet/opvet/rpclient"
 )
 
-// Provider is a target that has been reached. It serves one check at a time.
+// Provider is a target that has been reached. Client and SendSecretInBody are for
+// one goroutine; the other methods are safe for concurrent use.
 type Provider struct {
 	Config    *Config
 	Profile   Profile
@@ -26,7 +28,13 @@ type Provider struct {
 
 	secretMethod string
 	clients      map[string]supplied
-	listener     *rpclient.Listener
+	listening    *listening
+}
+
+// listening is the one listener that all copies of a Provider share.
+type listening struct {
+	sync.Mutex
+	listener *rpclient.Listener
 }
 
 // Transport returns a transport with the target's network settings.
@@ -85,7 +93,7 @@ func Connect(ctx context.Context, config *Config, transport *rpclient.Transport)
 	if err != nil {
 		return nil, fmt.Errorf("the provider cannot be reached: %w", err)
 	}
-	p := &Provider{Config: config, Profile: profile, Transport: transport, Metadata: reply.JSON, clients: map[string]supplied{}}
+	p := &Provider{Config: config, Profile: profile, Transport: transport, Metadata: reply.JSON, clients: map[string]supplied{}, listening: new(listening)}
 	if profile.unlisted != nil {
 		p.Metadata = p.Metadata.With(profile.unlisted(strings.TrimSuffix(config.Issuer, "/"), reply.JSON))
 	}
@@ -117,8 +125,8 @@ func discoveryProblem(reply *rpclient.Reply, missing string) string {
 
 // Close stops the listener, if one was started.
 func (p *Provider) Close() {
-	if p.listener != nil {
-		_ = p.listener.Close()
+	if p.listening != nil && p.listening.listener != nil {
+		_ = p.listening.listener.Close()
 	}
 }
 
@@ -138,8 +146,10 @@ func (u *Unavailable) Error() string { return u.Reason }
 // Listener returns the server that the provider can call. Unless the target
 // file gives an address, there is one only for a provider on loopback.
 func (p *Provider) Listener() (*rpclient.Listener, error) {
-	if p.listener != nil {
-		return p.listener, nil
+	p.listening.Lock()
+	defer p.listening.Unlock()
+	if p.listening.listener != nil {
+		return p.listening.listener, nil
 	}
 	address := p.Config.Network.Listen
 	if address == "" {
@@ -152,10 +162,10 @@ func (p *Provider) Listener() (*rpclient.Listener, error) {
 		address = "127.0.0.1:0"
 	}
 	var err error
-	if p.listener, err = rpclient.Listen(address, p.Config.Network.PublicURL); err != nil {
+	if p.listening.listener, err = rpclient.Listen(address, p.Config.Network.PublicURL); err != nil {
 		return nil, fmt.Errorf("cannot listen on network.listen: %w", err)
 	}
-	return p.listener, nil
+	return p.listening.listener, nil
 }
 
 // IsLoopback reports whether a URL's host is this machine by its very name.
