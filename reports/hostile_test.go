@@ -20,15 +20,15 @@ func hostileRun(text string) *Run {
 		return Evidence{[]Exchange{exchange, deciding}}
 	}
 	run := runOf()
-	run.Version, run.Command = text, []string{"opvet", text}
+	run.Version, run.Command, run.Notes = text, []string{"opvet", text}, []string{text}
 	run.Target = Target{text, text, text, text, text}
 	run.Stopped, run.Stale = &Stop{text, text, evidence()}, []StaleEntry{{text, text}}
 	for _, outcome := range bySeriousness() {
 		run.Results = append(run.Results, Result{
 			ID: string(outcome) + text, Title: text, Level: Must, Outcome: outcome, Spec: Spec{text, text, "javascript:alert(1)"},
 			Reason: text, Requirement: text, Remedy: text, Evidence: evidence(),
-			Mismatches: []Mismatch{{text, text, text}}, Steps: []Step{{"Given", text, Fail}},
-			Known: &Accepted{Fail, FromBaseline, text}, Skipped: &Skipped{NotConfigured, text},
+			Mismatches: []Mismatch{{text, text, text, Given}}, Notes: []string{text}, Intermittent: true, Unstable: true, Steps: []Step{{"Given", text, Fail}},
+			Known: &Accepted{Fail, FromBaseline, text}, Skipped: &Skipped{NotConfigured, text, text},
 		})
 	}
 	return run
