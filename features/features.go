@@ -24,6 +24,7 @@ var builtIn embed.FS
 func Checks(folders ...string) ([]check.Check, error) {
 	reader := newReader()
 	reader.readAll(builtIn, "", func(name string) ([]byte, error) { return builtIn.ReadFile(name) })
+	reader.own = true
 	for _, folder := range folders {
 		if info, err := os.Stat(folder); err != nil || !info.IsDir() {
 			reader.problems = append(reader.problems, fmt.Errorf("--features %s is not a folder; give one that holds .feature files", folder))

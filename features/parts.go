@@ -21,6 +21,8 @@ type part struct {
 	// textual parts, such as a query, have no JSON types.
 	textual bool
 	header  http.Header
+	// wording, if set, judges the words of a refusal that was due.
+	wording func(judge func())
 }
 
 func (w *world) part(name string) part {
@@ -31,6 +33,9 @@ func (w *world) part(name string) part {
 		reply := w.lastReply()
 		if p.source, p.members = reply, reply.JSON; header {
 			p.header, p.textual = reply.Header, true
+		}
+		if w.attempt.reply == reply && w.attempt.refused {
+			p.wording = func(judge func()) { w.op.As(Worded, judge) }
 		}
 	case "callback":
 		w.examine()
@@ -61,29 +66,39 @@ func (w *world) part(name string) part {
 func readingPart(p *plan, arguments []string) {
 	switch kind := strings.TrimSuffix(arguments[0], "'s header"); kind {
 	case "UserInfo answer":
-		p.need(UserInfo)
+		p.need(userInfoReadable)
+	case idToken, "signing key":
+		p.need(idTokenReadable)
 	case accessToken:
 		p.need(jwtAccessTokens)
 	case refreshToken:
-		refreshing(p, nil)
+		holdingRefreshToken(p, nil)
 		p.need(jwtRefreshTokens)
 	}
 }
 
 var (
 	jwtAccessTokens  = issuesJWT(accessToken, func(app *App) string { return app.SignIn().Access })
-	jwtRefreshTokens = AllOf(Refresh, issuesJWT(refreshToken, func(app *App) string { return app.SignInForRefresh().Refresh }))
+	jwtRefreshTokens = AllOf(RefreshTokenFor(MainClient), issuesJWT(refreshToken, func(app *App) string { return app.SignInForRefresh().Refresh }))
+
+	// jwtPromises are the scenarios that report an opaque token, by profile and kind.
+	jwtPromises = map[string]string{
+		"authpi " + accessToken: "authpi.tokens-are-jwts", "authpi " + refreshToken: "authpi.tokens-are-jwts",
+		"authrim " + accessToken: "authrim.access-token-is-jwt", "authorizer " + accessToken: "authorizer.tokens-verifiable",
+	}
 )
 
 func issuesJWT(kind string, obtain func(*App) string) Need {
-	return Need{Test: func(op *Session) *Lack {
-		return Remember(op, "scenarios: the "+kind+" is a JWT", func() *Lack {
-			if _, err := rpclient.ParseJWT(obtain(op.App())); err != nil {
-				return NotOffered("The provider's %ss are not JWTs, so their claims cannot be read.", kind)
-			}
+	return Probe("scenarios: the "+kind+" is a JWT", func(op *Session) *Lack {
+		const reason = "The provider's %ss are not JWTs, so their claims cannot be read."
+		if _, err := rpclient.ParseJWT(obtain(op.App())); err == nil {
 			return nil
-		})
-	}}
+		}
+		if promise := jwtPromises[op.Provider.Config.Profile+" "+kind]; promise != "" {
+			return BlockedBy(promise, reason, kind)
+		}
+		return NotOffered(reason, kind)
+	})
 }
 
 // member finds a member by its name or, failing that, by a path such as
@@ -119,6 +134,11 @@ func memberAt(value any, path string) any {
 }
 
 // expect judges a member.
-func (p part) expect(name string, condition Condition) bool {
-	return That(p.source, name+" in the "+p.name, p.member(name), condition)
+func (p part) expect(name string, condition Condition) {
+	judge := func() { That(p.source, name+" in the "+p.name, p.member(name), condition) }
+	if p.wording == nil {
+		judge()
+	} else {
+		p.wording(judge)
+	}
 }

@@ -27,6 +27,7 @@ func placeholders() []placeholder {
 	sent := func(name string) func(*world) string {
 		return func(w *world) string { return w.lastAuthorization().Sent.Get(name) }
 	}
+	readsIDToken := func(p *plan) { p.need(idTokenReadable) }
 	return []placeholder{
 		{name: "issuer", doc: "the provider's identifier", value: func(w *world) string { return w.op.Issuer() }},
 		{name: "client_id", doc: "the app's ID", value: func(w *world) string { return w.app.ID }},
@@ -41,13 +42,17 @@ func placeholders() []placeholder {
 				return first
 			},
 		},
+		{
+			name: "optional_scope", doc: "a scope that the app gets only if it asks", plan: func(p *plan) { p.need(p.app.need(hasOptionalScope)) },
+			value: func(w *world) string { return w.honestApp.UsableScopes()[0] },
+		},
 		{name: "username", doc: "the name that the user signs in with", value: func(w *world) string { return w.op.User().Username }},
-		{name: "sub", doc: "the subject of the ID token", value: func(w *world) string { return w.jwt(idToken).Claims.String("sub") }},
+		{name: "sub", doc: "the subject of the ID token", plan: readsIDToken, value: func(w *world) string { return w.jwt(idToken).Claims.String("sub") }},
 		{name: "state", doc: "as sent with the latest sign-in", value: sent("state")},
 		{name: "nonce", doc: "as sent with the latest sign-in", value: sent("nonce")},
-		{name: "id_token", doc: "the latest ID token", value: token(idToken)},
+		{name: "id_token", doc: "the latest ID token", plan: readsIDToken, value: token(idToken)},
 		{name: "access_token", doc: "the latest access token", value: token(accessToken)},
-		{name: "refresh_token", doc: "the latest refresh token", value: token(refreshToken), plan: func(p *plan) { refreshing(p, nil) }},
+		{name: "refresh_token", doc: "the latest refresh token", value: token(refreshToken), plan: func(p *plan) { holdingRefreshToken(p, nil) }},
 		{name: "organization", doc: "the ID of that organization", value: func(w *world) string { return w.organization("that") }},
 		{name: "random", doc: "letters and digits, new each time", value: func(*world) string { return Random() }},
 	}

@@ -11,10 +11,14 @@ import (
 // depend on the steps before it, and its set-up on the steps after it.
 type plan struct {
 	check *check.Check
+	// needs are those of this example alone, once it has been read.
+	needs []check.Need
 	// app is the kind of app in use, and holder the kind that was last given tokens.
 	app, holder appKind
 	// refreshes says that signing in must earn a refresh token.
 	refreshes bool
+	// redeems says that a step has refreshed, and so may have replaced a refresh token.
+	redeems bool
 	// ownBrowser says that the scenario changes the session, and so cannot use the
 	// browser that checks share.
 	ownBrowser bool
@@ -69,8 +73,29 @@ func (p *plan) add(l line) error {
 // signingIn is the plan of a step that gets tokens for a user.
 func signingIn(p *plan, _ []string) { p.holder = p.app }
 
-// refreshing is the plan of a step that takes a refresh token for granted.
-func refreshing(p *plan, _ []string) {
+// exchanging is the plan of a step that redeems a code.
+func exchanging(p *plan, _ []string) { p.need(p.app.need(check.SignInWorksFor)) }
+
+// gettingTokens is the plan of a step that does both.
+func gettingTokens(p *plan, _ []string) {
+	signingIn(p, nil)
+	exchanging(p, nil)
+}
+
+// holdingRefreshToken is the plan of a step that takes a refresh token for granted.
+func holdingRefreshToken(p *plan, _ []string) {
 	p.refreshes = true
+	p.need(p.holder.need(check.RefreshTokenFor))
+}
+
+// refreshing is the plan of a step that redeems it.
+func refreshing(p *plan, _ []string) {
+	p.refreshes, p.redeems = true, true
 	p.need(p.holder.need(check.RefreshFor))
+}
+
+// outwaitingGrace is the plan of a step that sends a replaced refresh token.
+func outwaitingGrace(p *plan, _ []string) {
+	refreshing(p, nil)
+	p.check.Waits += check.RefreshGrace
 }

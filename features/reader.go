@@ -22,10 +22,12 @@ type reader struct {
 	checks     []check.Check
 	problems   []error
 	declared   map[string]string // where each ID is
+	relations  map[string]*relations
+	own        bool // the files being read are a user's
 }
 
 func newReader() *reader {
-	return &reader{vocabulary: newVocabulary(), declared: map[string]string{}}
+	return &reader{vocabulary: newVocabulary(), declared: map[string]string{}, relations: map[string]*relations{}}
 }
 
 // file is one parsed .feature file.
@@ -118,7 +120,7 @@ func (r *reader) complain(f *file, at *messages.Location, err error) {
 }
 
 func (r *reader) readScenario(f *file, node *messages.Scenario, source excerpt) {
-	s := &scenario{file: f.name, source: source}
+	s := &scenario{file: f.name, source: source, relations: &relations{own: r.own}}
 	c := check.Check{
 		ID: "custom." + slug(strings.TrimSuffix(f.name, path.Ext(f.name))) + "." + slug(node.Name), Title: node.Name,
 		Rule: check.Must(check.Standard{Name: "Own features"}, f.feature.Name), Engine: reports.Gherkin, Run: s.run,
@@ -140,15 +142,21 @@ func (r *reader) readScenario(f *file, node *messages.Scenario, source excerpt) 
 		r.complain(f, node.Location, fmt.Errorf("the scenario %q has nothing to run; give it steps, and an outline examples", node.Name))
 		return
 	}
-	// The needs of tags come first, since they name the cause more exactly.
-	ofSteps := c.Needs
-	c.Needs = nil
 	for _, tag := range tags {
-		if err := r.vocabulary.applyTag(&c, tag); err != nil {
+		if err := r.vocabulary.applyTag(&c, s.relations, tag); err != nil {
 			r.complain(f, node.Location, err)
 		}
 	}
-	c.Needs = append(c.Needs, ofSteps...)
+	if s.relations.blocker == c.ID {
+		s.relations.blocker = ""
+	}
+	// The needs of tags come first, since they name the cause more exactly. One row that can run is enough.
+	rows := make([]check.Need, len(s.examples))
+	for i, e := range s.examples {
+		e.plan.needs = slices.Concat(c.Needs, e.plan.needs)
+		rows[i] = s.relations.gate(e.plan.needs)
+	}
+	c.Needs, r.relations[c.ID] = check.Needs(check.AnyOf(rows...)), s.relations
 	explain(&c, s.examples[0].lines, node.Description, f.feature.Description)
 	if earlier, taken := r.declared[c.ID]; taken {
 		r.complain(f, node.Location, fmt.Errorf("the ID %s is already used at %s; rename the scenario or give it an @id: tag", c.ID, earlier))
@@ -183,6 +191,7 @@ func (r *reader) readSteps(f *file, pickle *messages.Pickle, c *check.Check) exa
 		}
 		e.lines = append(e.lines, l)
 	}
+	e.plan.needs, c.Needs = c.Needs, nil
 	return e
 }
 

@@ -16,6 +16,7 @@ import (
 // read returns the checks in one file's content, or its problems.
 func read(content string) ([]check.Check, []error) {
 	r := newReader()
+	r.own = true
 	r.readFile("own.feature", "own.feature", []byte(content))
 	return r.checks, r.problems
 }

@@ -20,6 +20,8 @@ type scenario struct {
 	file     string
 	source   excerpt
 	examples []example
+
+	relations *relations
 }
 
 // example is a scenario's steps, with one row of an outline filled in.
@@ -43,6 +45,8 @@ type performance struct {
 	lines    []line
 	outcomes []reports.Outcome
 	skipped  *check.Lack
+
+	relations *relations
 }
 
 func (s *scenario) run(op *check.Session) {
@@ -58,7 +62,7 @@ func (s *scenario) run(op *check.Session) {
 		ScenarioInitializer: func(context *godog.ScenarioContext) {
 			if len(performances) < len(s.examples) {
 				next := s.examples[len(performances)]
-				p := &performance{world: newWorld(op, home, next.plan), label: next.label, lines: next.lines}
+				p := &performance{world: newWorld(op, home, next.plan), label: next.label, lines: next.lines, relations: s.relations}
 				performances = append(performances, p)
 				p.register(context)
 			}
@@ -112,11 +116,17 @@ func (p *performance) perform(step func()) (outcome reports.Outcome) {
 		outcome = w.op.Try(func() {
 			cause := w.op.Attempt(func() {
 				if len(p.outcomes) == 0 {
+					if p.label != "" {
+						w.op.Need(p.relations.gate(w.plan.needs))
+					}
 					w.begin()
 				}
 				w.line = p.lines[len(p.outcomes)]
-				step()
+				if step(); len(p.outcomes) == len(p.lines)-1 {
+					w.proveAll()
+				}
 			})
+			cause = p.relations.explain(w.op, cause, w.plan.needs)
 			errors.As(cause, &p.skipped)
 			w.op.Require(cause)
 		})

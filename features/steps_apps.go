@@ -10,8 +10,6 @@ import (
 	"github.com/opvet/opvet/suites/target"
 )
 
-const assertionGrant = "urn:ietf:params:oauth:grant-type:jwt-bearer"
-
 type namedKind struct {
 	words string
 	kind  appKind
@@ -83,7 +81,14 @@ func choosing(phrase, doc string, kind func(arguments []string) appKind) step {
 	return step{
 		phrase: phrase, doc: doc,
 		plan: func(p *plan, arguments []string) { p.choose(kind(arguments)) },
-		run:  func(w *world) { w.use(w.op.AppFor(kind(w.line.arguments)(w.op))) },
+		run: func(w *world) {
+			want := kind(w.line.arguments)(w.op)
+			w.use(w.op.AppFor(want))
+			provenByUse := slices.Contains([]string{MainClient.Name, ConfidentialClient.Name, PublicClient.Name, anotherApp(w.op).Name}, want.Name)
+			if !provenByUse && w.op.Provider.IsStatic(w.app.Client) {
+				w.op.RestsOn("the settings of client %q", w.app.ID)
+			}
+		},
 	}
 }
 
@@ -110,13 +115,22 @@ func appTopic() topic {
 			},
 			{
 				phrase: `the app is newly registered`, doc: "No user has given it consent yet.", declare: needing(DynamicRegistration),
-				plan: func(p *plan, _ []string) { p.choose(kindOf(newClient)) },
-				run:  func(w *world) { w.use(w.op.NewApp(newClient)) },
+				plan: func(p *plan, _ []string) { p.choose(kindOf(OrdinaryClient)) },
+				run:  func(w *world) { w.use(w.op.NewApp(OrdinaryClient)) },
 			},
 			{
 				phrase: `the app authenticates by "<method>"`, declare: declareAuthMethod,
 				doc: "client_secret_basic, client_secret_post, client_secret_jwt, private_key_jwt or none, whatever is registered.",
 				run: authenticateBy,
+			},
+			{
+				phrase: `the app is one that sends its secret by {client_secret_basic|client_secret_post}`,
+				doc:    "A listed client with that token_endpoint_auth_method, or else a confidential app.",
+				plan:   func(p *plan, arguments []string) { p.choose(sendingSecretBy(arguments[0])) },
+				run: func(w *world, method string) {
+					w.use(w.op.AppFor(sendingSecretBy(method)(w.op)))
+					authenticateBy(w, method)
+				},
 			},
 			{
 				phrase: `the app presents a wrong secret`, plan: needsSecret,
@@ -126,13 +140,22 @@ func appTopic() topic {
 	}
 }
 
-var newClient = target.Want{Name: "an ordinary web client", Dynamic: true}
-
 func clientNamed(arguments []string) appKind {
 	return kindOf(target.Want{
 		Name: fmt.Sprintf("the client %q", arguments[0]), Static: true, Metadata: Object{"grant_types": []string{}},
 		Fits: func(c rpclient.Client) bool { return c.ID == arguments[0] },
 	})
+}
+
+// sendingSecretBy allows for a provider that holds each client to one method.
+func sendingSecretBy(method string) appKind {
+	return func(op *Session) target.Want {
+		listed := target.Want{Name: "a client that uses " + method, Static: true, Fits: func(c rpclient.Client) bool { return c.AuthMethod == method }}
+		if op.Has(Client(listed)) {
+			return listed
+		}
+		return ConfidentialClient
+	}
 }
 
 func clientWith(arguments []string) appKind {

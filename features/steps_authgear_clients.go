@@ -50,21 +50,11 @@ func authgearClientTopic() topic {
 			choice("an app whose only response type is code", codeOnlyClient),
 			{
 				phrase: `the app's {access token|refresh token} lifetime is {nearly over|over}`, doc: "For an app with its own lifetimes.",
-				plan: planOwnLifetimeWait,
+				plan: func(p *plan, _ []string) { p.check.Waits += usualAccessLifetime },
 				run:  func(w *world, kind, state string) { w.op.Wait(ownLifetimeWait(w.op, w.app, kind, state)) },
 			},
 		},
 	}
-}
-
-func planOwnLifetimeWait(p *plan, arguments []string) {
-	// Only the target knows how long the wait is, so the need below judges that.
-	p.check.Waits += time.Second
-	p.need(p.app.need(func(want target.Want) Need {
-		return Need{Test: func(op *Session) *Lack {
-			return Waiting(ownLifetimeWait(op, op.AppFor(want), arguments[0], arguments[1])).Test(op)
-		}}
-	}))
 }
 
 func ownLifetimeWait(op *Session, app *App, kind, state string) time.Duration {

@@ -30,7 +30,7 @@ func authgearSessionTopic() topic {
 			{phrase: `the app opens a new browser with the app session token`, run: openWithSessionToken},
 			{
 				phrase: `the app has handed its session to a new browser`, doc: "Set-up: the trade and the opening, which must succeed.",
-				declare: sessionTokens, plan: refreshing, run: handSessionOver,
+				declare: sessionTokens, plan: holdingRefreshToken, run: handSessionOver,
 			},
 			{
 				phrase: `the reverse proxy resolves a request with {no credentials|the access token|an unknown token|` +
@@ -48,13 +48,27 @@ func authgearSessionTopic() topic {
 }
 
 func tradeForSessionToken(w *world, name string) {
-	reply := w.op.Post(w.op.Endpoint(sessionTokenEndpoint), rpclient.JSONBody(Object{"refresh_token": w.namedToken(name).raw}))
+	trade := func() *Reply {
+		return w.op.Post(w.op.Endpoint(sessionTokenEndpoint), rpclient.JSONBody(Object{"refresh_token": w.namedToken(name).raw}))
+	}
+	var reply *Reply
+	if w.change != "" {
+		reply = Soon(w.change, trade, giveNoSessionToken)
+	} else {
+		reply = trade()
+	}
 	*stateOf[appSessionToken](w) = appSessionToken(reply.JSON.Object("result").String("session_token"))
 	w.answered(reply, control{})
 }
 
+func giveNoSessionToken(r *Reply) []Mismatch {
+	return Unless(r.JSON.Object("result").String("session_token") == "", "the answer", "no app session token", "one")
+}
+
 func expectNoSessionToken(w *world) {
-	That(w.lastReply(), "whether the answer has a session token", *stateOf[appSessionToken](w) != "", Exactly(false))
+	if reply := w.lastReply(); Expect(reply).To(giveNoSessionToken) && reply.Crashed() {
+		Expect(reply).To(BeRefusal())
+	}
 }
 
 // openWithSessionToken sends just the parameters that Authgear's example has.

@@ -22,10 +22,14 @@ func authorizerTopic() topic {
 				phrase: `the user has authorized the app, whose verifier has <length> characters`, declare: declareVerifierLength,
 				plan: signingIn, run: authorizeWithVerifier,
 			},
+			{
+				phrase: `the user has authorized the app, which named no redirect URI`, doc: "Set-up: the code comes to the provider's own /app.",
+				plan: signingIn, run: authorizeWithoutRedirectURI,
+			},
 			{phrase: `the browser brings a code to "<address>"`, doc: "For a page of the provider itself.", run: expectCodeAt},
 			{phrase: `the message has the type "<type>"`, doc: "The message of the response mode web_message.", run: expectMessageType},
 			{phrase: `another site frames the app's sign-in and waits for the message`, declare: needing(RealBrowser), run: frameFromElsewhere},
-			{phrase: `the ID token has the hash of the access token`, run: expectAccessTokenHash},
+			{phrase: `the ID token has the hash of the access token`, declare: needing(idTokenReadable), run: expectAccessTokenHash},
 			{
 				phrase:  `the {ID token|access token} is signed with RSA or ECDSA by a published key, or else with HMAC`,
 				declare: needing(Endpoint("jwks_uri")), run: expectPublicOrHMACSignature,
@@ -35,7 +39,7 @@ func authorizerTopic() topic {
 			{
 				phrase: `the user follows a plain logout link`, doc: "It has none of the standard parameters.", changeable: true, plan: signingOut,
 				run: func(w *world) {
-					w.visited(w.app.LogOut("", append([]Edit{Remove("post_logout_redirect_uri", "state")}, w.edits()...)...), control{})
+					w.loggedOut(w.app.LogOut("", append([]Edit{Remove("post_logout_redirect_uri", "state")}, w.edits()...)...), control{})
 				},
 			},
 			{phrase: `the browser is given the JSON message "<message>"`, run: expectJSONMessage},
@@ -63,16 +67,35 @@ func authorizeWithVerifier(w *world, length int) {
 	w.authorized(response)
 }
 
-// expectCodeAt goes by the addresses visited, since the page may move on by itself.
+func authorizeWithoutRedirectURI(w *world) {
+	response := w.app.Authorize(Remove("redirect_uri"))
+	if response.Get("code") == "" {
+		response.Params.Set("code", codeBroughtTo(response, w.fill("{issuer}/app")))
+	}
+	if response.Get("code") == "" {
+		w.op.Abort("a sign-in without redirect_uri gave no code, but %s", response)
+	}
+	w.authorized(response)
+	w.examine()
+}
+
+// codeBroughtTo goes by the addresses visited, since the page may move on by itself.
+func codeBroughtTo(visit *Response, address string) string {
+	for _, exchange := range visit.Exchanges {
+		bare, query, _ := strings.Cut(exchange.URL, "?")
+		if values, _ := url.ParseQuery(query); strings.TrimSuffix(bare, "/") == address && values.Get("code") != "" && exchange.Status < 400 {
+			return values.Get("code")
+		}
+	}
+	return ""
+}
+
 func expectCodeAt(w *world, written string) {
 	visit, address := w.lastVisit(), w.fill(written)
 	expected := Words("a visit to " + address + " with a code")
 	actual := Words(visit.String())
-	for _, exchange := range visit.Exchanges {
-		bare, query, _ := strings.Cut(exchange.URL, "?")
-		if values, _ := url.ParseQuery(query); strings.TrimSuffix(bare, "/") == address && values.Get("code") != "" && exchange.Status < 400 {
-			actual = expected
-		}
+	if codeBroughtTo(visit, address) != "" {
+		actual = expected
 	}
 	That(visit, "the end of the sign-in", actual, Exactly(expected))
 }

@@ -35,14 +35,14 @@ func claimGroupTopic() topic {
 			},
 			{
 				phrase:  `the ID token has all that UserInfo says for the scopes "<scopes>"`,
-				declare: declareClaimGroups, run: expectClaimGroupsInIDToken,
+				declare: declareClaimGroups, plan: func(p *plan, _ []string) { p.need(idTokenReadable) }, run: expectClaimGroupsInIDToken,
 			},
 		},
 	}
 }
 
 func declareClaimGroups(c *Check, arguments []string) error {
-	c.Needs = append(c.Needs, UserInfo)
+	c.Needs = append(c.Needs, userInfoReadable)
 	for scope := range strings.FieldsSeq(arguments[0]) {
 		if claimGroups[scope] == nil {
 			return fmt.Errorf("%q is no standard scope; choose from %s", scope, strings.Join(slices.Sorted(maps.Keys(claimGroups)), ", "))

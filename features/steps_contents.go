@@ -47,10 +47,11 @@ func contentTopic() topic {
 			},
 			{phrase: `the {access token|refresh token} is a new one`, plan: planToken, run: expectNewToken},
 			{
-				phrase: `the ` + parts + ` has the same "<name>" as the {ID token|previous ID token}`, plan: readingPart, run: expectSameClaim,
+				phrase:  `the ` + parts + ` has the same "<name>" as the {ID token|previous ID token}`,
+				declare: needing(idTokenReadable), plan: readingPart, run: expectSameClaim,
 			},
 			{
-				phrase: `the ID token agrees with UserInfo on "<names>"`, declare: needing(UserInfo), run: expectAgreement,
+				phrase: `the ID token agrees with UserInfo on "<names>"`, declare: needing(idTokenReadable, userInfoReadable), run: expectAgreement,
 				doc: "For claims that a user may lack: the ID token has those that UserInfo has.",
 			},
 		},

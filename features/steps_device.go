@@ -4,8 +4,6 @@ import (
 	. "github.com/opvet/opvet/internal/check"
 )
 
-var deviceFlow = Endpoint("device_authorization_endpoint")
-
 // shownCode is the latest device authorization.
 type shownCode struct {
 	*Device
@@ -16,19 +14,24 @@ type shownCode struct {
 func deviceTopic() topic {
 	return topic{
 		title: "Signing a device in",
-		needs: map[string]Need{"device": deviceFlow},
+		needs: map[string]Need{"device": DeviceEndpoint},
 		steps: []step{
 			{
 				phrase: `the device has shown a user code`, doc: "Set-up. Choose a device app first.", changeable: true,
-				declare: needing(deviceFlow), run: showUserCode,
+				plan: startingDevice, run: showUserCode,
 			},
-			{phrase: `the user {approves|refuses} the device`, run: answerDevice},
+			{phrase: `the user {approves|refuses} the device`, plan: func(p *plan, _ []string) { p.need(p.app.need(DeviceApprovalsFor)) }, run: answerDevice},
 			{
 				phrase: `the device asks for its tokens`, doc: "It first waits for as long as the provider asked.", changeable: true,
 				plan: func(p *plan, _ []string) { p.check.Waits += DefaultInterval }, run: pollForTokens,
 			},
 		},
 	}
+}
+
+func startingDevice(p *plan, _ []string) {
+	p.holder = p.app
+	p.need(p.app.need(DeviceFlowFor))
 }
 
 func showUserCode(w *world) {
@@ -57,7 +60,7 @@ func answerDevice(w *world, answer string) {
 
 func pollForTokens(w *world) {
 	device := w.device()
-	w.op.Wait(device.Interval)
+	w.op.WaitInAnyRun(device.Interval)
 	var reply *Reply
 	if device.answered && len(w.line.changes) == 0 && w.app == device.app {
 		reply = device.Outcome()

@@ -9,7 +9,7 @@ import (
 )
 
 func askingOtherIssuer(p *plan, arguments []string) {
-	p.need(Introspection, otherTenant)
+	p.need(Introspection, otherTenant, p.app.need(IntrospectionFor))
 	usingToken(p, arguments)
 	kind := p.app
 	p.need(Need{Test: func(op *Session) *Lack {

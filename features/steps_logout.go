@@ -14,7 +14,7 @@ func logoutTopic() topic {
 		needs: map[string]Need{"logout": Logout, "back-channel-logout": BackChannelLogout},
 		steps: []step{
 			{
-				phrase: `the user signs out`, changeable: true, plan: signingOut, run: signOut,
+				phrase: `the user signs out`, changeable: true, declare: needing(idTokenIssued), plan: signingOut, run: signOut,
 				doc: "Sends the ID token and, if the app has an address for after logout, that and a state.",
 			},
 			{
@@ -51,20 +51,28 @@ func signOut(w *world) {
 	if sent := response.Sent.Get("post_logout_redirect_uri"); app.PostLogoutURI() != "" && sent != "" && sent != app.PostLogoutURI() {
 		c = control{"return from logout", func() {
 			if ordinary := app.LogOut(app.SignInAfresh().ID); !ordinary.Returned() {
-				w.op.Abort("not even a logout with the registered address returns to the app: it gave %s", ordinary)
+				w.op.Skip(BlockedBy("logout.returns-to-app", "Not even a logout with the registered address returns to the app: it gave %s.", ordinary))
 			}
 		}}
 	}
+	w.loggedOut(response, c)
+}
+
+func (w *world) loggedOut(response *Response, c control) {
 	w.visited(response, c)
+	w.change = "The logout"
 }
 
 func expectSession(w *world, state string) {
-	response := w.honestApp.Until(rpclient.LoginPage).Authorize()
-	if state == "signed out" {
-		Expect(response).To(ShowPage(rpclient.LoginPage))
-		return
+	look := func() *Response { return w.honestApp.Until(rpclient.LoginPage).Authorize() }
+	switch signedOut := ShowPage(rpclient.LoginPage); {
+	case state != "signed out":
+		Expect(look()).To(NotShowPage(rpclient.LoginPage), Succeed())
+	case w.change != "":
+		Expect(Soon(w.change, look, signedOut)).To(signedOut)
+	default:
+		Expect(look()).To(signedOut)
 	}
-	Expect(response).To(NotShowPage(rpclient.LoginPage), Succeed())
 }
 
 func expectReturnFromLogout(w *world) {
@@ -124,6 +132,6 @@ func expectLogoutTokens(w *world) {
 			token := w.op.LogoutToken(notices[0])
 			received, w.issued[logoutToken] = expected, issuedToken{raw: token.Raw, carrier: notices[0], source: token, holder: app.App}
 		}
-		w.op.That("what client "+app.ID+" received", received, Exactly(expected))
+		w.op.As(Withheld, func() { w.op.That("what "+app.Description()+" received", received, Exactly(expected)) })
 	}
 }

@@ -16,7 +16,7 @@ func multitenantTopic() topic {
 			{phrase: `no address that the browser visited holds the code`, run: expectCodeInNoAddress},
 			{
 				phrase: `the user follows a logout link with a forged ID token`, plan: signingOut,
-				run: func(w *world) { w.visited(w.app.LogOut(forge(w.token(idToken).raw)), control{}) },
+				run: func(w *world) { w.loggedOut(w.app.LogOut(forge(w.token(idToken).raw)), control{}) },
 			},
 			{phrase: `the user sees a page that reports no error`, doc: "Judged by its status.", run: expectUntroubledPage},
 			{

@@ -56,7 +56,7 @@ func registerApp(w *world, more *godog.DocString) {
 	metadata := w.op.Provider.OrdinaryMetadata().With(written)
 	stateOf[registeredMetadata](w).Object = metadata
 	reply := w.op.Send(w.op.Provider.RegistrationRequest(metadata))
-	w.answered(reply, control{"registration", func() { w.op.NewApp(newClient) }})
+	w.answered(reply, control{"registration", func() { w.op.NewApp(OrdinaryClient) }})
 	if reply.JSON.String("client_id") == "" {
 		return
 	}

@@ -20,7 +20,7 @@ var standings = map[string]Standing{
 func organizationTopic() topic {
 	return topic{
 		title: "Organizations",
-		needs: map[string]Need{"organizations": UserWho(ActiveMember)},
+		needs: map[string]Need{"organizations": UserWho(ActiveMember), "org-parameter": OrganizationSelection},
 		steps: []step{
 			{
 				phrase: `the user {` + strings.Join(slices.Sorted(maps.Keys(standings)), "|") + `}`,
@@ -45,6 +45,19 @@ func organizationTopic() topic {
 						w.op.ExpectNoOrganization(w.lastTokens(), w.organization(which))
 					}
 				},
+			},
+			{
+				phrase: `the sign-in for that organization is refused`, doc: "In the browser or at the exchange.",
+				run: func(w *world) { w.expectOrganizationRefused() },
+			},
+			{
+				phrase: `the sign-in for that organization is refused with "<error>"`,
+				doc:    "Unless the profile is authpi, it only warns if the tokens do not name the organization.",
+				run:    func(w *world, errors string) { w.expectOrganizationRefused(alternatives.Split(errors, -1)...) },
+			},
+			{
+				phrase: `the app does not switch to the other organization`, doc: "As the next step, but unless the profile is authpi it only warns.",
+				run: func(w *world) { w.op.AsAuthPIDocuments(func() { expectNoTokenFor(w, "the other") }) },
 			},
 			{
 				phrase: `no token results for {that|the other} organization`, run: expectNoTokenFor,
@@ -79,17 +92,38 @@ func expectOrganizations(w *world, which string) {
 	if !w.justGotToken() {
 		return
 	}
-	ids := slices.Clone(w.op.User().Organizations)
+	ids := w.op.User().Organizations
 	switch which {
 	case "only that organization":
 		ids = []string{w.organization("that")}
 	case "the organizations that the app allows":
 		allowed := w.app.Metadata.Strings("allowed_organizations")
-		ids = slices.DeleteFunc(ids, func(id string) bool { return !slices.Contains(allowed, id) })
+		ids = slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return !slices.Contains(allowed, id) })
 	case "no organization":
 		ids = nil
 	}
-	w.op.ExpectOrganizations(w.lastTokens(), ids...)
+	tokens, earlier := w.lastTokens(), stateOf[namedOrganizations](w)
+	if w.token(accessToken).refreshed && earlier.judged && !w.op.ExpectOnlyOrganizations(tokens, earlier.ids) {
+		return
+	}
+	*earlier = namedOrganizations{true, ids}
+	w.app.ExpectOrganizations(tokens, ids...)
+}
+
+// namedOrganizations are those that the tokens had when a step last judged them.
+type namedOrganizations struct {
+	judged bool
+	ids    []string
+}
+
+func (w *world) expectOrganizationRefused(errors ...string) {
+	a := w.lastAttempt()
+	w.examine()
+	if a.reply == nil || !a.reply.Grants() {
+		w.proveLater(w.signInControl())
+		w.proveAll()
+	}
+	w.op.ExpectOrganizationRefused(w.lastAuthorization(), a.reply, errors...)
 }
 
 func expectNoTokenFor(w *world, which string) {

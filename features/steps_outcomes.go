@@ -1,12 +1,15 @@
 package features
 
 import (
+	"net/http"
 	"net/url"
 	"regexp"
 	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
 )
+
+const visitEnd = "the end of the visit"
 
 func outcomeTopic() topic {
 	return topic{
@@ -60,7 +63,11 @@ func expectSuccess(w *world) {
 
 func expectStatus(w *world, status int) {
 	w.examine()
-	Expect(w.lastReply()).To(HaveStatus(status))
+	reply, matcher := w.lastReply(), HaveStatus(status)
+	if reply.Refuses() && status >= http.StatusBadRequest {
+		matcher = matcher.As(Worded)
+	}
+	Expect(reply).To(matcher)
 }
 
 func expectTokens(w *world) {
@@ -71,22 +78,28 @@ func expectTokens(w *world) {
 	}
 }
 
-// judgeRefusal runs the control only for what was refused: a request that was
-// carried out is a finding whatever the control would say.
 func (w *world) judgeRefusal(ofReply Matcher[*Reply], ofVisit Matcher[*Response]) {
-	a := w.lastAttempt()
-	w.examine()
-	if a.reply != nil && BeRefusal().Matches(a.reply) || a.response != nil && !a.response.Grants() {
-		w.prove(a.control)
-	}
-	if a.reply != nil {
-		Expect(a.reply).To(ofReply)
+	if a := w.lastAttempt(); a.reply != nil {
+		expectRefused(w, a.reply, a.reply.Refuses(), ofReply)
 	} else {
-		Expect(a.response).To(ofVisit)
+		expectRefused(w, a.response, !a.response.Grants() && !a.response.Succeeded(), ofVisit)
 	}
 }
 
-func expectRefusal(w *world) { w.judgeRefusal(BeRefusal(), GrantNothing()) }
+func expectRefusal(w *world) { w.judgeRefusal(BeRefusal(), endInRefusal) }
+
+// endInRefusal accepts silence too, as from a frame that posts no message.
+func endInRefusal(r *Response) []Mismatch {
+	if r.Grants() || r.Succeeded() {
+		return Unless(false, visitEnd, "a refusal", r.String())
+	}
+	return withoutCrash.As(Worded)(r)
+}
+
+var withoutCrash Matcher[*Response] = func(r *Response) []Mismatch {
+	crashed := r.Page().Status >= http.StatusInternalServerError || r.Get("error") == "server_error"
+	return Unless(!crashed, visitEnd, "a refusal that is no server error", r.String())
+}
 
 func expectError(w *world, errors string) {
 	codes := alternatives.Split(errors, -1)
@@ -106,24 +119,24 @@ func challengeWith(codes []string) Matcher[*Reply] {
 		if match := challengeError.FindStringSubmatch(strings.Join(r.Header.Values("WWW-Authenticate"), ", ")); match != nil {
 			code = match[1]
 		}
-		return append(BeRefusal()(r), OneOf(codes...).Compare("the error", code)...)
+		if mismatches := BeRefusal()(r); mismatches != nil {
+			return mismatches
+		}
+		var named Matcher[*Reply] = func(*Reply) []Mismatch { return OneOf(codes...).Compare("the error", code) }
+		return named.As(Worded)(r)
 	}
 }
 
 func expectReturnedError(w *world, codes ...string) {
 	visit := w.lastVisit()
-	if w.examine(); w.attempt.response == visit && !visit.Grants() {
-		w.prove(w.attempt.control)
-	}
-	Expect(visit).To(ReturnError(codes...))
+	expectRefused(w, visit, w.attempt.response == visit && !visit.Grants(), ReturnError(codes...))
 }
 
 func expectStay(w *world) {
 	visit := w.lastVisit()
-	if w.examine(); w.attempt.response == visit && !visit.Returned() {
-		w.prove(w.attempt.control)
-	}
-	Expect(visit).To(StayAtProvider())
+	expectRefused(w, visit, w.attempt.response == visit && !visit.Returned(), func(r *Response) []Mismatch {
+		return append(StayAtProvider()(r), withoutCrash.As(Worded)(r)...)
+	})
 }
 
 func expectReturnTo(visit *Response, address string) bool {
@@ -140,7 +153,7 @@ func expectReturnTo(visit *Response, address string) bool {
 	} else if page, err := url.Parse(visit.Page().URL); err == nil && bare(*page) == expected {
 		actual = expected
 	}
-	return That(visit, "the end of the visit", actual, Exactly(expected))
+	return That(visit, visitEnd, actual, Exactly(expected))
 }
 
 // examine notes that the scenario has looked at how the latest request ended.

@@ -6,6 +6,7 @@ import (
 
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
+	"github.com/opvet/opvet/suites/target"
 )
 
 func scopeTopic() topic {
@@ -21,6 +22,19 @@ func scopeTopic() topic {
 				"offline_access and the target file's own scopes do not count against a limit.",
 		}},
 	}
+}
+
+// hasOptionalScope needs the first of App.UsableScopes to be one that the app does not get unasked.
+func hasOptionalScope(want target.Want) Need {
+	return AllOf(UsableScopes(want, 1), Need{Test: func(op *Session) *Lack {
+		app := op.AppFor(want)
+		return Remember(op, "scenarios: an optional scope of "+app.Label(), func() *Lack {
+			if slices.Contains(app.GrantedScopes(app.SignIn(), "openid"), app.UsableScopes()[0]) {
+				return NotConfigured(Sentence(app.Description()+" gets every scope that opvet knows of without asking"), "Allow the client an optional scope.")
+			}
+			return nil
+		})
+	}})
 }
 
 // statedScopes is one place that says what an access token may do.
@@ -42,9 +56,8 @@ func (w *world) scopesOf(token issuedToken) []statedScopes {
 	add("in the answer", token.beside, token.source)
 	if parsed, err := rpclient.ParseJWT(token.raw); err == nil {
 		add("in the access token", parsed.Claims, token.source)
-	} else if w.op.Has(Introspection) && token.holder.AuthMethod != rpclient.NoAuth {
-		reply := token.holder.Introspect(token.raw)
-		add("at introspection", reply.JSON, reply)
+	} else {
+		add("at introspection", token.holder.TokenFacts(token.raw), token.source)
 	}
 	if stated == nil {
 		// RFC 6749 5.1: to name no scope is to grant what was asked for.
@@ -84,7 +97,7 @@ func expectWholeGrant(w *world) {
 }
 
 func expectNoTokenWith(w *world, written string) {
-	if a := w.lastAttempt(); a.reply != nil && a.reply.Grants() {
+	if w.issued[accessToken].source == w.lastAttempt().observed() {
 		expectScopes(w, "does not cover", written)
 		return
 	}

@@ -20,9 +20,9 @@ func signInTopic() topic {
 		needs: map[string]Need{"pkce": PKCE},
 		steps: []step{
 			{
-				phrase: `the user has signed in`, changeable: true, plan: signingIn, run: haveSignedIn,
+				phrase: `the user has signed in`, changeable: true, plan: gettingTokens, run: haveSignedIn,
 				doc: "Set-up: the whole code flow, by default with the scope openid, a state, a nonce and PKCE.\n" +
-					"It earns a refresh token if a later step uses one. If it fails, the scenario is an error.",
+					"It earns a refresh token if a later step uses one. If it fails, the scenario cannot judge.",
 			},
 			{
 				phrase: `the user has authorized the app`, doc: "Set-up: the same, up to the code.", changeable: true, plan: signingIn,
@@ -33,7 +33,7 @@ func signInTopic() topic {
 				declare: needing(secondFactorAsked), plan: signingIn, run: haveSignedInWithSecondFactor,
 			},
 			{
-				phrase: `the user signs in`, doc: "The whole flow, as far as the provider lets it go.", changeable: true, plan: signingIn,
+				phrase: `the user signs in`, doc: "The whole flow, as far as the provider lets it go.", changeable: true, plan: gettingTokens,
 				run: signIn,
 			},
 			{
@@ -145,7 +145,8 @@ func unconsentedApp(op *Session) *App {
 	}
 	for _, app := range candidates {
 		app = app.With(AlsoScope(scopes...), Set("prompt", "consent"))
-		if app.Until(rpclient.ConsentPage).Authorize().Met(rpclient.ConsentPage) {
+		asks := false
+		if op.Attempt(func() { asks = app.Until(rpclient.ConsentPage).Authorize().Met(rpclient.ConsentPage) }) == nil && asks {
 			return app
 		}
 	}

@@ -1,13 +1,9 @@
 package features
 
 import (
-	"fmt"
-	"net/http"
 	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
-	"github.com/opvet/opvet/rpclient"
-	"github.com/opvet/opvet/suites/target"
 )
 
 const (
@@ -23,10 +19,10 @@ func statusTopic() topic {
 		steps: []step{
 			{
 				phrase: `the app asks UserInfo with ` + anyToken, doc: "A forged token is the real one with another signature.",
-				changeable: true, declare: needing(UserInfo), plan: usingToken, run: askUserInfo,
+				changeable: true, declare: needing(userInfoAnswers), plan: usingToken, run: askUserInfo,
 			},
 			{
-				phrase: `the app introspects ` + anyToken, doc: "A confidential app stands in for a public one.",
+				phrase: `the app introspects ` + anyToken, doc: "The target's resource server or a confidential app stands in for one that may not.",
 				changeable: true, declare: needing(Introspection), plan: introspecting, run: introspect,
 			},
 			{phrase: `the app revokes ` + anyToken, changeable: true, declare: needing(Revocation), plan: usingToken, run: revoke},
@@ -36,12 +32,13 @@ func statusTopic() topic {
 			},
 			{
 				phrase: `{` + heldTokens + `} {works|no longer works}`,
-				doc:    "An access token is tried at UserInfo, and a refresh token by refreshing.",
-				plan:   tryingToken, run: tryToken,
+				doc: "An access token is tried at UserInfo, and a refresh token by refreshing.\n" +
+					"A revocation or a logout gets a few seconds to take effect, and a replaced refresh token a minute.",
+				plan: tryingToken, run: tryToken,
 			},
 			{
 				phrase:  `introspection calls ` + anyToken + ` {active|inactive}`,
-				declare: needing(Introspection), plan: judgingActivity, run: expectActivity,
+				declare: needing(Introspection), plan: introspecting, run: expectActivity,
 			},
 			{
 				phrase: `the other issuer calls {the access token|the refresh token} inactive`, plan: askingOtherIssuer, run: expectInactiveElsewhere,
@@ -53,59 +50,24 @@ func statusTopic() topic {
 
 func usingToken(p *plan, arguments []string) {
 	if strings.HasSuffix(arguments[0], refreshToken) {
-		refreshing(p, nil)
+		holdingRefreshToken(p, nil)
 	}
 }
 
 func tryingToken(p *plan, arguments []string) {
-	if usingToken(p, arguments); strings.HasSuffix(arguments[0], accessToken) {
-		p.need(UserInfo)
+	switch name := arguments[0]; {
+	case strings.HasSuffix(name, accessToken):
+		p.need(userInfoAnswers)
+	case name != "the "+refreshToken && arguments[1] != "works" && p.redeems:
+		outwaitingGrace(p, nil)
+	default:
+		refreshing(p, nil)
 	}
 }
 
 func introspecting(p *plan, arguments []string) {
 	usingToken(p, arguments)
-	p.need(introspector(p.app).need(func(want target.Want) Need { return AllOf(Client(want), mayIntrospect(want)) }))
-}
-
-func judgingActivity(p *plan, arguments []string) {
-	if introspecting(p, arguments); arguments[1] == "inactive" {
-		p.need(introspector(p.app).need(seesLiveTokens))
-	}
-}
-
-// introspector is the kind of app that introspects for one of this kind.
-func introspector(kind appKind) appKind {
-	return func(op *Session) target.Want {
-		if want := kind(op); op.AppFor(want).AuthMethod != rpclient.NoAuth {
-			return want
-		}
-		return ConfidentialClient
-	}
-}
-
-// seesLiveTokens is the control for "inactive". RFC 7662 2.2 lets a provider give
-// that answer for every token that it keeps from the caller.
-func seesLiveTokens(want target.Want) Need {
-	return Need{Test: func(op *Session) *Lack {
-		app := op.AppFor(want)
-		return Witnessed(fmt.Sprintf("Introspection calls even a new token of client %q inactive; see introspection.live-token-active.", app.ID),
-			func(*Session) bool { return app.Introspect(freshAccessToken(app)).Object().Bool("active") }).Test(op)
-	}}
-}
-
-// mayIntrospect needs a client that the provider lets in: RFC 7662 4 leaves it
-// free to admit only some.
-func mayIntrospect(want target.Want) Need {
-	return Need{Test: func(op *Session) *Lack {
-		app := op.AppFor(want)
-		return Remember(op, "scenarios: introspection by "+app.ID, func() *Lack {
-			if status := app.Introspect(Random()).Status; status == http.StatusUnauthorized || status == http.StatusForbidden {
-				return NotConfigured(fmt.Sprintf("The provider does not let client %q introspect.", app.ID), "Allow that at the provider.")
-			}
-			return nil
-		})
-	}}
+	p.need(p.app.need(IntrospectionFor))
 }
 
 // namedToken returns a token by one of the names in anyToken.
@@ -148,78 +110,78 @@ func (w *world) userInfoControl() control {
 }
 
 func askUserInfo(w *world, name string) {
-	reply := w.op.UserInfo(w.namedToken(name).raw, w.edits()...)
+	w.userInfoAnswered(w.op.UserInfo(w.namedToken(name).raw, w.edits()...))
+}
+
+func (w *world) userInfoAnswered(reply *Reply) {
 	w.answered(reply, w.userInfoControl())
 	w.proven["UserInfo"] = w.proven["UserInfo"] || reply.OK()
 }
 
-// introspectors are the app that introspects, and the same with its true credentials.
-func (w *world) introspectors() (acting, honest *App) {
-	if w.honestApp.AuthMethod == rpclient.NoAuth {
-		app := w.op.AppFor(ConfidentialClient)
-		return app, app
-	}
-	return w.app, w.honestApp
-}
-
-func introspect(w *world, name string) {
-	acting, honest := w.introspectors()
-	reply := acting.Introspect(w.namedToken(name).raw, w.edits()...)
-	w.answered(reply, control{"introspection", func() {
-		if !honest.Introspect(freshAccessToken(honest)).Object().Bool("active") {
-			w.op.Abort("introspection calls a new access token inactive")
-		}
-	}})
-	w.proven["introspection"] = w.proven["introspection"] || reply.JSON.Bool("active")
-}
-
-func freshAccessToken(app *App) string {
-	if app.RedirectURI == "" {
-		return ownToken(app).Tokens().Access
-	}
-	return app.SignIn().Access
-}
-
-func expectActivity(w *world, name, activity string) {
-	introspect(w, name)
-	if activity == "inactive" && !w.reply.JSON.Bool("active") {
-		w.prove(w.attempt.control)
-	}
-	if Expect(w.reply).To(BeOK()) {
-		// The type of active is the business of the introspection checks.
-		That(w.reply, "the activity of "+name, w.reply.JSON.Bool("active"), Exactly(activity == "active"))
-	}
+// revocation is the latest one that a step asked for.
+type revocation struct {
+	token string
+	edits []Edit
 }
 
 func revoke(w *world, name string) {
-	honest := w.honestApp
-	w.answered(w.app.Revoke(w.namedToken(name).raw, w.edits()...), control{"revocation by " + honest.ID, func() {
+	honest, sent := w.honestApp, revocation{w.namedToken(name).raw, w.edits()}
+	reply := w.app.Revoke(sent.token, sent.edits...)
+	w.answered(reply, control{"revocation by " + honest.ID, func() {
 		if reply := honest.Revoke(Random()); !reply.OK() {
-			w.op.Abort("an ordinary revocation gave %s", reply)
+			w.op.Skip(BlockedBy("revocation.invalid-token-is-no-error", "Revoking an unknown token gets %s.", reply))
 		}
 	}})
+	if reply.OK() {
+		w.change, *stateOf[revocation](w) = "The revocation", sent
+	}
 }
 
 func haveRevoked(w *world, name string) {
 	if revoke(w, name); !w.reply.OK() {
-		w.op.Abort("a revocation for set-up gave %s", w.reply)
+		owner := "revocation." + strings.ReplaceAll(strings.TrimPrefix(name, "the "), " ", "-") + "-stops-working"
+		w.op.Skip(BlockedBy(owner, "Revoking %s gets %s.", name, w.reply))
 	}
 }
 
 func tryToken(w *world, name, verdict string) {
-	if verdict == "works" && !w.justGotToken() {
-		return
-	}
-	success := BeOK()
-	if strings.HasSuffix(name, refreshToken) {
-		success = IssueTokens()
+	refreshes := strings.HasSuffix(name, refreshToken)
+	switch {
+	case verdict != "works":
+		w.tryEndedToken(w.namedToken(name), refreshes)
+		expectRefusal(w)
+	case !w.justGotToken():
+	case refreshes:
 		w.refresh(w.namedToken(name))
-	} else {
+		Expect(w.reply).To(IssueTokens())
+	default:
 		askUserInfo(w, name)
+		Expect(w.reply).To(BeOK())
 	}
-	if verdict == "works" {
-		Expect(w.reply).To(success)
-		return
+}
+
+// tryEndedToken gives whatever ended a token its time to take effect.
+func (w *world) tryEndedToken(token issuedToken, refreshes bool) {
+	latest, revoked := w.issued[refreshToken], stateOf[revocation](w)
+	switch {
+	case !refreshes && w.change != "":
+		w.userInfoAnswered(w.op.UserInfoSoon(w.change, token.raw))
+	case !refreshes:
+		w.userInfoAnswered(w.op.UserInfo(token.raw))
+	case revoked.token == token.raw:
+		w.answered(w.app.RefreshOnceRevoked(func() string {
+			if revoked.token == "" {
+				token.raw = token.holder.SignInForRefresh().Refresh
+				token.holder.Revoke(token.raw, revoked.edits...)
+			}
+			revoked.token = ""
+			return token.raw
+		}), refreshControl(token.holder))
+	case w.change != "":
+		w.answered(w.app.RefreshSoon(w.change, token.raw), refreshControl(token.holder))
+	case latest.refreshed && latest.raw != token.raw && w.plan.check.Waits > 0:
+		w.reuseAfterGrace(token)
+	default:
+		w.refresh(token)
 	}
-	expectRefusal(w)
 }

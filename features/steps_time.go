@@ -49,6 +49,16 @@ func timeTopic() topic {
 				doc: "The same, unless the app has a lifetime of its own.",
 			},
 			{
+				phrase: `the ` + expiring + ` lasts at most <count> ` + units + ` by default`, plan: planLifetime,
+				run: func(w *world, kind string, count int, unit string) {
+					if w.app.Metadata.Has(lifetimeSetting(kind)) {
+						expectOwnLifetime(w, kind)
+						return
+					}
+					w.expectLifetimeWithin(kind, 0, duration(count, unit))
+				},
+			},
+			{
 				phrase: `the ` + expiring + ` lasts as long as the app's settings say`, plan: planLifetime, run: expectOwnLifetime,
 				doc: "For an app with its own lifetimes. An ID token goes by the access token's.",
 			},
@@ -73,17 +83,20 @@ func declareWait(c *Check, arguments []string) error {
 }
 
 func awaitExpiry(w *world) {
-	seconds, given := w.token(accessToken).beside.Int("expires_in")
-	if !given {
-		w.op.Abort("the provider did not say in expires_in when the access token expires")
+	token := w.token(accessToken)
+	lifetime := w.op.Provider.Config.Lifetimes.AccessToken
+	if seconds, given := token.beside.Int("expires_in"); given {
+		lifetime = duration(int(max(seconds, 0)), "seconds")
+	} else if lifetime == 0 {
+		w.op.Skip(NotConfigured("The provider does not say when its access tokens expire.", "Add lifetimes.access_token to the target file."))
 	}
 	// Providers allow for clocks that differ.
-	w.op.Wait(duration(int(max(seconds, 0)), "seconds") + ClockSkew)
+	w.op.Wait(lifetime + ClockSkew)
 }
 
 func planLifetime(p *plan, arguments []string) {
 	if arguments[0] == refreshToken {
-		refreshing(p, nil)
+		holdingRefreshToken(p, nil)
 		p.need(AnyOf(jwtRefreshTokens, Introspection))
 	}
 }
@@ -113,6 +126,14 @@ func expectOwnLifetime(w *world, kind string) {
 }
 
 func (w *world) expectLifetime(kind string, expected time.Duration) {
+	w.expectLifetimeWithin(kind, expected, expected)
+}
+
+func (w *world) expectLifetimeWithin(kind string, least, most time.Duration) {
+	expected := most.String()
+	if least < most {
+		expected = "at most " + expected
+	}
 	if !w.justGotToken() {
 		return
 	}
@@ -121,7 +142,7 @@ func (w *world) expectLifetime(kind string, expected time.Duration) {
 		stated = true
 		lifetime := time.Duration(min(max(seconds, 0), int64(longestWait/time.Second))) * time.Second
 		That(source, "the lifetime of the "+kind+" "+where, Words(lifetime.String()),
-			Where(expected.String(), func(Words) bool { return (lifetime - expected).Abs() <= lifetimeSlack }))
+			Where(expected, func(Words) bool { return lifetime >= least-lifetimeSlack && lifetime <= most+lifetimeSlack }))
 	}
 	judgeClaims := func(source Observed, where string, claims Object) {
 		expires, hasExpiry := claims.Int("exp")
@@ -135,11 +156,10 @@ func (w *world) expectLifetime(kind string, expected time.Duration) {
 	if parsed, err := rpclient.ParseJWT(token.raw); err == nil {
 		judgeClaims(token.source, "from iat to exp", parsed.Claims)
 	}
-	if !stated && w.op.Has(Introspection) {
-		reply := token.holder.Introspect(token.raw)
-		judgeClaims(reply, "at introspection", reply.JSON)
+	if !stated {
+		judgeClaims(token.source, "at introspection", token.holder.TokenFacts(token.raw))
 	}
 	if !stated {
-		w.op.Abort("the provider states the lifetime of the %s nowhere; let the time pass and try the token instead", kind)
+		w.op.Skip(NotOffered("The provider states the lifetime of the %s nowhere.", kind))
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"net/url"
 	"slices"
-	"time"
 
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/suites/target"
@@ -18,12 +17,13 @@ func tokenTopic() topic {
 		title: "Getting tokens",
 		needs: map[string]Need{
 			"refresh":            Refresh,
-			"client-credentials": Listed("grant_types_supported", "client_credentials"),
+			"client-credentials": AnyOf(Listed("grant_types_supported", "client_credentials"), MachineClientOffered),
 		},
 		steps: []step{
-			{phrase: `the app exchanges the code`, changeable: true, run: func(w *world) { w.exchange(w.edits()...) }},
+			{phrase: `the app exchanges the code`, changeable: true, plan: exchanging, run: func(w *world) { w.exchange(w.edits()...) }},
 			{
-				phrase: `the app exchanges any code that it got`, doc: "If the sign-in was refused, that refusal stands.", changeable: true,
+				phrase: `the app exchanges any code that it got`, doc: "If the sign-in was refused, that refusal stands.",
+				changeable: true, plan: exchanging,
 				run: func(w *world) {
 					if w.lastAuthorization().Get("code") != "" {
 						w.exchange(w.edits()...)
@@ -35,30 +35,28 @@ func tokenTopic() topic {
 				run: func(w *world) { w.refresh(w.token(refreshToken), w.edits()...) },
 			},
 			{
+				phrase: `the app has refreshed`, doc: "Set-up: the same, which must give an access token.", changeable: true, plan: refreshing,
+				run: haveRefreshed,
+			},
+			{
 				phrase: `the app reuses {the previous refresh token|the original refresh token}`, changeable: true, plan: refreshing,
 				doc: "The one that the last refresh replaced, or the first of the scenario.",
 				run: func(w *world, name string) { w.refresh(w.namedToken(name), w.edits()...) },
 			},
 			{
 				phrase: `the app reuses the original refresh token after any grace period`,
-				doc:    "If it works at once, and the run has a clock hook or --slow, it is sent again two minutes later.",
-				plan: func(p *plan, arguments []string) {
-					refreshing(p, arguments)
-					p.check.Waits += time.Second
-				},
-				run: func(w *world) {
-					token := w.namedToken("the original refresh token")
-					w.answered(w.app.RefreshAfterGrace(token.raw), refreshControl(token.holder))
-				},
+				doc:    "If it works at once, it is sent again a minute later.", plan: outwaitingGrace,
+				run: func(w *world) { w.reuseAfterGrace(w.namedToken("the original refresh token")) },
 			},
 			{
-				phrase: `the app asks for a token of its own`, doc: "The client credentials grant.", changeable: true,
-				run: func(w *world) { w.askByGrant("client_credentials") },
+				phrase: `the app asks for a token of its own`, doc: "The client credentials grant, with the app's scope and audience if it takes those.",
+				changeable: true, plan: actingForItself,
+				run: func(w *world) { w.askByGrant("client_credentials", leastForOwnToken(w.op, w.honestApp)...) },
 			},
-			{phrase: `the app has a token of its own`, doc: "Set-up: the same, with the app's scope and audience if it takes those.", run: haveOwnToken},
+			{phrase: `the app has a token of its own`, doc: "Set-up: the same.", plan: actingForItself, run: haveOwnToken},
 			{
 				phrase: `the app presents an assertion from {a trusted|an unknown} issuer`, doc: "The JWT bearer grant.",
-				changeable: true, declare: needing(trustedIssuer), run: presentAssertion,
+				changeable: true, declare: needing(trustedIssuer), plan: presentingAssertion, run: presentAssertion,
 			},
 			{
 				phrase: `the app presents the user's password`, doc: "The password grant.", changeable: true,
@@ -88,7 +86,7 @@ func (w *world) anyGrantControl() control {
 	case slices.Contains(grants, "authorization_code"):
 		return w.signInControl()
 	case slices.Contains(grants, "client_credentials"):
-		return ownTokenControl(app)
+		return w.ownTokenControl(app)
 	}
 	return control{"exchange", func() { w.op.App().SignIn() }}
 }
@@ -122,37 +120,69 @@ func (w *world) refresh(token issuedToken, edits ...Edit) {
 	w.asked(cmp.Or(request.Params.Get("scope"), granted))
 }
 
+func haveRefreshed(w *world) {
+	w.refresh(w.token(refreshToken), w.edits()...)
+	if w.reply.Refuses() && sentForm(w.reply).Has("scope") {
+		w.op.Skip(BlockedBy("refresh.narrowed-scope", "A refresh that names a scope gets %s.", w.reply))
+	}
+	w.reply.Tokens()
+}
+
+func (w *world) reuseAfterGrace(token issuedToken) {
+	w.answered(w.app.RefreshAfterGrace(token.raw), refreshControl(token.holder))
+}
+
 func refreshControl(app *App) control {
 	return control{"refresh by " + app.ID, func() { app.Refresh(app.SignInForRefresh().Refresh).Tokens() }}
 }
 
 func haveOwnToken(w *world) {
-	reply := ownToken(w.app)
-	w.answered(reply, ownTokenControl(w.honestApp))
+	reply := ownToken(w.op, w.app)
+	w.answered(reply, w.ownTokenControl(w.honestApp))
 	w.asked(sentForm(reply).Get("scope"))
 }
 
-func ownTokenControl(app *App) control {
-	return control{"client credentials by " + app.ID, func() { ownToken(app) }}
+func (w *world) ownTokenControl(app *App) control {
+	return control{"client credentials by " + app.ID, func() { ownToken(w.op, app) }}
 }
 
 // ownToken is set-up: client credentials, with the least that the provider accepts.
-func ownToken(app *App) *Reply {
-	reply := app.ClientCredentials()
-	var edits []Edit
-	for _, name := range []string{"scope", "audience"} {
-		if value := app.Metadata.String(name); value != "" && !reply.Grants() {
-			edits = append(edits, Set(name, value))
-			reply = app.ClientCredentials(edits...)
-		}
+func ownToken(op *Session, app *App) *Reply {
+	return app.ClientCredentials(leastForOwnToken(op, app)...).Tokens().Reply
+}
+
+// leastForOwnToken adds a scope and an audience only for a provider that has no defaults.
+func leastForOwnToken(op *Session, app *App) []Edit {
+	if !slices.Contains(app.Metadata.Strings("grant_types"), "client_credentials") ||
+		Remember(op, "scenarios: defaults for "+app.Label(), func() bool { return app.ClientCredentials().Grants() }) {
+		return nil
 	}
-	return reply.Tokens().Reply
+	return []Edit{app.ForMachineToken()}
+}
+
+func actingForItself(p *plan, _ []string) {
+	p.holder = p.app
+	p.need(p.app.need(func(want target.Want) Need {
+		if want.Name == MachineClient.Name {
+			return MachineClientWorks
+		}
+		return AllOf()
+	}))
+}
+
+func presentingAssertion(p *plan, _ []string) {
+	p.need(Need{Test: func(op *Session) *Lack {
+		if !op.Has(JWTGrantOffered) {
+			return nil // the scenario may expect just that refusal
+		}
+		return JWTGrantWorks.Test(op)
+	}})
 }
 
 func (w *world) askByGrant(grant string, edits ...Edit) {
 	c := w.anyGrantControl()
 	if grant == "client_credentials" && slices.Contains(w.honestApp.Metadata.Strings("grant_types"), grant) {
-		c = ownTokenControl(w.honestApp)
+		c = w.ownTokenControl(w.honestApp)
 	}
 	w.askWithControl(c, slices.Insert(edits, 0, Set("grant_type", grant))...)
 }
@@ -164,24 +194,15 @@ func (w *world) askWithControl(c control, edits ...Edit) {
 }
 
 func presentAssertion(w *world, whose string) {
-	trusted := w.op.Provider.Config.TrustedIssuer
-	trustedKey, err := trusted.Key()
-	w.op.Require(err)
-	key, issuer := trustedKey, trusted.Issuer
+	app, key := w.honestApp, w.op.TrustedKey()
+	valid := func() string { return w.op.Sign(key, nil, app.JWTGrantClaims()) }
+	assertion := valid()
 	if whose != "a trusted" {
-		key, issuer = w.op.Key(key.Alg, "unknown issuer"), "https://unknown-issuer.invalid"
+		assertion = w.op.Sign(w.op.Key(key.Alg, "unknown issuer"), nil, app.JWTGrantClaims().With(Object{"iss": "https://unknown-issuer.invalid"}))
 	}
-	claims := func(issuer string) Object {
-		now := w.op.Now()
-		return Object{
-			"iss": issuer, "sub": trusted.Subject, "aud": w.op.Endpoint("token_endpoint"), "jti": Random(),
-			"iat": now.Unix(), "exp": now.Add(time.Minute).Unix(),
-		}
-	}
-	app, grant := w.honestApp, Set("grant_type", assertionGrant)
-	w.askWithControl(control{"assertion by " + app.ID, func() {
-		app.Post("token_endpoint", grant, Set("assertion", w.op.Sign(trustedKey, nil, claims(trusted.Issuer)))).Tokens()
-	}}, grant, Set("assertion", w.op.Sign(key, nil, claims(issuer))))
+	reply := w.app.JWTGrant(assertion, w.edits()...)
+	w.answered(reply, control{"assertion by " + app.ID, func() { app.JWTGrant(valid()).Tokens() }})
+	w.asked(sentForm(reply).Get("scope"))
 }
 
 // sentForm is the form that a request carried.

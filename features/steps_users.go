@@ -65,7 +65,7 @@ func becoming(phrase string, want func(arguments []string) wantedUser) step {
 	}
 }
 
-var secondFactorAsked = Need{Test: func(op *Session) *Lack {
+var secondFactorAsked = Probe("scenarios: the second factor is asked for", func(op *Session) *Lack {
 	if !slices.ContainsFunc(op.Provider.Config.Users, hasSecondFactor) {
 		return NotConfigured("The target lacks a user with a totp_secret.", "Add one to the target file.")
 	}
@@ -74,7 +74,7 @@ var secondFactorAsked = Need{Test: func(op *Session) *Lack {
 		return NotConfigured("The provider does not ask for the user's second factor.", "Add step_up_acr to the target file.")
 	}
 	return nil
-}}
+})
 
 // withSecondFactor moves to a user who has one, and returns the app asking for it.
 func withSecondFactor(op *Session, app *App) *App {

@@ -19,7 +19,7 @@ var wellFormedID = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]*$`)
 
 // applyTag declares what a tag says. Teams have tags of their own, so one that
 // is not ours is let through unless it looks like a slip of the pen.
-func (v *vocabulary) applyTag(c *check.Check, tag string) error {
+func (v *vocabulary) applyTag(c *check.Check, related *relations, tag string) error {
 	name, value, hasValue := strings.Cut(strings.TrimPrefix(tag, "@"), ":")
 	switch name {
 	case "must", "should", "may":
@@ -31,6 +31,15 @@ func (v *vocabulary) applyTag(c *check.Check, tag string) error {
 	case "id":
 		if c.ID = value; !wellFormedID.MatchString(value) {
 			return fmt.Errorf("%s is not an ID; write it like @id:team.my-check", tag)
+		}
+		return nil
+	case "twin":
+		related.twins = append(related.twins, value)
+		return nil
+	case "blocked-by":
+		// Teams use this name for their tickets.
+		if !related.own {
+			related.blocker = value
 		}
 		return nil
 	case "profile":

@@ -27,8 +27,12 @@ type world struct {
 	// and original the first of the scenario.
 	issued, previous, original map[string]issuedToken
 
-	proven map[string]bool // the controls that have succeeded
-	states map[reflect.Type]any
+	// change is what should have ended tokens or a session, such as "The logout". It may take a moment.
+	change string
+
+	controls []control       // still to be run
+	proven   map[string]bool // the controls that have succeeded
+	states   map[reflect.Type]any
 }
 
 // issuedToken is a token with the exchange that carried it.
@@ -41,6 +45,8 @@ type issuedToken struct {
 	asked  string
 	source Observed
 	holder *App
+	// refreshed says that a refresh gave it.
+	refreshed bool
 }
 
 // attempt is a request whose outcome a step may judge.
@@ -50,13 +56,8 @@ type attempt struct {
 	control  control
 	// examined says that a step has looked at the outcome, so a refusal is no surprise.
 	examined bool
-}
-
-// control is an ordinary request of one kind, which must succeed before a refusal
-// of that kind means anything. Its run aborts if it does not.
-type control struct {
-	kind string
-	run  func()
+	// refused says that a step expected the refusal, so the rest is its wording.
+	refused bool
 }
 
 // The kinds of token, as steps name them.
@@ -107,7 +108,8 @@ func (w *world) answered(reply *Reply, c control) {
 	w.reply, w.attempt = reply, &attempt{reply: reply, control: c}
 	if reply.OK() && reply.Grants() {
 		w.proven[c.kind] = true
-		w.keepTokens(issuedToken{carrier: reply.Exchange, beside: reply.JSON, source: reply})
+		refreshed := sentForm(reply).Get("grant_type") == "refresh_token"
+		w.keepTokens(issuedToken{carrier: reply.Exchange, beside: reply.JSON, source: reply, refreshed: refreshed})
 	}
 }
 
@@ -130,18 +132,6 @@ func (w *world) keepTokens(common issuedToken) {
 			}
 		}
 	}
-}
-
-// prove runs a control, unless the scenario has already seen its like succeed.
-func (w *world) prove(c control) {
-	if c.run == nil || w.proven[c.kind] {
-		return
-	}
-	current := w.op.Browser()
-	defer w.op.Use(current)
-	w.op.Use(w.home)
-	c.run()
-	w.proven[c.kind] = true
 }
 
 func (w *world) lastAttempt() *attempt {

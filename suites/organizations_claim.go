@@ -11,7 +11,7 @@ import (
 func organizationClaimChecks() []Check {
 	return []Check{{
 		ID: "organizations.lists-active-memberships", Title: "Without a selection, the tokens list the user's active memberships",
-		Rule: organizationClaim, Needs: Needs(UserWho(ActiveMember), Client(AnyOrganizationClient)),
+		Rule: organizationClaim, Needs: Needs(UserWho(ActiveMember), Client(AnyOrganizationClient), OrganizationClaims),
 		Sends:    "A sign-in without org by each user whose organizations the target file lists.",
 		Requires: "The ID token, the access token and UserInfo list all of those, and no suspended one.",
 		Why:      "A missing organization locks a member out, and a suspended one lets a former member in.",
@@ -26,13 +26,13 @@ func organizationClaimChecks() []Check {
 					if user.Username != op.User().Username {
 						op.FreshBrowserFor(user)
 					}
-					op.ExpectOrganizations(app.SignIn(), user.Organizations...)
+					app.ExpectOrganizations(app.SignIn(), user.Organizations...)
 				})
 			}
 		},
 	}, {
 		ID: "organizations.policy-limits-claim", Title: "A client sees only the organizations that its policy lets through",
-		Rule: organizationClaim, Needs: Needs(UserWho(ActiveMember), AnyOf(Client(NoOrganizationClient), UserWho(DisallowedMember))),
+		Rule: organizationClaim, Needs: Needs(UserWho(ActiveMember), AnyOf(Client(NoOrganizationClient), UserWho(DisallowedMember)), OrganizationClaims),
 		Sends:    "Sign-ins without org to clients with the policies none and allowlist.",
 		Requires: "The first is told of no organization, the second only of those on its list.",
 		Why:      "An app would learn which other companies its user works for, and get tokens that are good there.",
@@ -41,22 +41,20 @@ func organizationClaimChecks() []Check {
 			if op.Has(Client(NoOrganizationClient)) {
 				op.Case("policy none", func() {
 					op.Become(ActiveMember)
-					op.ExpectOrganizations(op.AppFor(NoOrganizationClient).SignIn())
+					app := op.AppFor(NoOrganizationClient)
+					app.ExpectOrganizations(app.SignIn())
 				})
 			}
 			if op.Has(UserWho(DisallowedMember)) {
 				op.Case("policy allowlist", func() {
 					member, app := op.Become(DisallowedMember), op.AppFor(AllowlistClient)
-					allowed := slices.DeleteFunc(slices.Clone(member.User.Organizations), func(id string) bool {
-						return !slices.Contains(app.Metadata.Strings("allowed_organizations"), id)
-					})
-					op.ExpectOrganizations(app.SignIn(), allowed...)
+					app.ExpectOrganizations(app.SignIn(), app.PermittedOrganizations(member.User)...)
 				})
 			}
 		},
 	}, {
 		ID: "organizations.membership-shape", Title: "Each membership has an ID, a title, scopes and a time of joining",
-		Rule: Must(AuthPI, "Token claims"), Needs: Needs(UserWho(ActiveMember), Client(AnyOrganizationClient)),
+		Rule: Must(AuthPI, "Token claims"), Needs: Needs(UserWho(ActiveMember), Client(AnyOrganizationClient), OrganizationClaims),
 		Sends:    "A sign-in by a member of an organization.",
 		Requires: "Each entry of organizations has a string id, a title that is a string or null, an array of scopes, and joined_at in Unix seconds.",
 		Why:      "Apps decode this claim into fixed types, and fail on anything else.",
@@ -67,10 +65,16 @@ func organizationClaimChecks() []Check {
 				joined, err := seconds.Int64()
 				return err == nil && joined >= 0 && joined <= op.Now().Add(ClockSkew).Unix()
 			})
-			for _, set := range op.ClaimSets(op.AppFor(AnyOrganizationClient).SignIn()) {
+			sets := op.ClaimSets(op.AppFor(AnyOrganizationClient).SignIn())
+			if !slices.ContainsFunc(sets, func(set ClaimSet) bool { return len(set.Claims.Objects("organizations")) > 0 }) {
+				op.Skip(op.NoMemberships())
+			}
+			for _, set := range sets {
 				for i, membership := range set.Claims.Objects("organizations") {
 					expect := func(name string, condition Condition) {
-						That(set.Source, fmt.Sprintf("organizations[%d].%s in %s", i, name, set.Name), Member(membership, name), condition)
+						op.AsAuthPIDocuments(func() {
+							That(set.Source, fmt.Sprintf("organizations[%d].%s in %s", i, name, set.Name), Member(membership, name), condition)
+						})
 					}
 					expect("id", ANonEmptyString)
 					expect("title", Or(AString, Exactly(nil)))
@@ -81,14 +85,14 @@ func organizationClaimChecks() []Check {
 		},
 	}, {
 		ID: "organizations.refresh-rereads-memberships", Title: "A refresh shows that a membership has been suspended",
-		Rule: organizationRefresh, Needs: Needs(UserWho(ActiveMember), refreshWorks, RefreshFor(AnyOrganizationClient), MembershipChange),
+		Rule: organizationRefresh, Needs: Needs(UserWho(ActiveMember), RefreshFor(AnyOrganizationClient), MembershipChange, OrganizationSelection),
 		Sends:    "Refreshes after the membership is suspended, of a grant that selected the organization and of one that did not.",
 		Requires: "No new token names the organization.",
 		Why:      "Someone who has been removed would keep access for as long as the app refreshes.",
 		Mend:     "Read the memberships from the directory at each refresh.",
 		Run: func(op *Session) {
 			member, app := op.Become(ActiveMember), op.AppFor(AnyOrganizationClient)
-			selected := organizationParameter(member.Organization)
+			selected := SelectOrganization(member.Organization)
 			app.Refresh(app.SignInForRefresh(selected).Refresh).Tokens()
 			restricted, unrestricted := app.SignInForRefresh(selected), app.SignInForRefresh()
 

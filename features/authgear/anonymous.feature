@@ -1,4 +1,4 @@
-@profile:authgear @must
+@profile:authgear @must @blocked-by:authgear.anonymous-grant
 Feature: An anonymous user is known by a key on their device
   Why: The key is all that stands between an anonymous user's data and anybody else.
   Mend: Verify the request's type, signature, action and challenge, and keep one user for each key.

@@ -3,7 +3,7 @@ Feature: The kinds of application that Authgear serves
   Why: These are the journeys that Authgear's documentation tells developers to build on.
   Mend: Find the first step that fails, and compare it with the documented sequence.
 
-  @id:authgear.external-app @authgear:External+application+acting+as+RP+while+Authgear+acting+as+OP
+  @id:authgear.external-app @authgear:External+application+acting+as+RP+while+Authgear+acting+as+OP @twin:userinfo.get
   Scenario: A backend redeems the code with its secret and reads the user's data
     Given the app is a confidential app
     When the user signs in
@@ -27,7 +27,7 @@ Feature: The kinds of application that Authgear serves
       | authenticates by "none" |
       | presents a wrong secret |
 
-  @id:authgear.native-app @authgear:Authgear+acting+as+authentication+server+with+native+application
+  @id:authgear.native-app @authgear:Authgear+acting+as+authentication+server+with+native+application @twin:client-auth.none-works @twin:refresh.redeemable
   Scenario: A native app signs in through its own URI scheme, calls its backend and refreshes
     Given the app is a native app with a URI scheme of its own
     When the user signs in with the scopes "openid offline_access"
@@ -38,7 +38,7 @@ Feature: The kinds of application that Authgear serves
     When the app refreshes
     Then the access token is a new one
 
-  @id:authgear.native-verifier @authgear:Authgear+acting+as+authentication+server+with+native+application
+  @id:authgear.native-verifier @authgear:Authgear+acting+as+authentication+server+with+native+application @blocked-by:authgear.native-app
   Scenario: Another app that catches the code cannot redeem it
     Why: Any app on a device can claim the same URI scheme.
     Mend: Compare the verifier with the challenge of the code.

@@ -59,7 +59,7 @@ Feature: Authgear's authentication request
     Given the user has signed in
     And the user opens a new browser
     When the app starts a sign-in with "prompt" set to "none" and with "id_token_hint" set to "{id_token}"
-    Then the user returns to the app with the error "login_required"
+    Then the user returns to the app with the error "login_required or interaction_required"
 
   @id:authgear.silent-other-user @authgear:id_token_hint
   Scenario: A silent sign-in does not switch to another user

@@ -28,11 +28,11 @@ Feature: First-party apps are trusted, and others are not
     Then the app receives tokens
     And the access token works
 
-  @id:authgear.full-access-first-party-only
+  @id:authgear.full-access-first-party-only @blocked-by:authgear.full-access
   Scenario: A third-party app may not ask for full access
-    Requires: The sign-in is refused. Authgear never reports the granted scopes, so an app could not tell if this one were dropped.
+    Requires: The sign-in is refused, or the access token shows that it lacks the scope.
 
     Given the user has signed in with the scopes "openid https://authgear.com/scopes/full-access"
     And the app is a third-party app
-    When the app starts a sign-in with the scopes "openid https://authgear.com/scopes/full-access"
-    Then the request is refused
+    When the user signs in with the scopes "openid https://authgear.com/scopes/full-access"
+    Then no token results for the scopes "https://authgear.com/scopes/full-access"

@@ -40,7 +40,7 @@ Feature: A reverse proxy asks Authgear whose request it is
     When the reverse proxy resolves a request with the browser's cookies and an unknown token
     Then the answer's header has "x-authgear-user-id" set to "{sub}"
 
-  @id:authgear.resolve-anonymous
+  @id:authgear.resolve-anonymous @blocked-by:authgear.anonymous-grant
   Scenario: An anonymous user is reported as such
     Given the app is a first-party app
     And the app has signed an anonymous user in

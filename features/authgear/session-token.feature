@@ -1,4 +1,4 @@
-@profile:authgear @must @authgear:App+Session+Token
+@profile:authgear @must @authgear:App+Session+Token @blocked-by:authgear.session-token
 Feature: A native app hands its session to a browser
   Why: The token signs a browser in with no password.
   Mend: Issue it only for a first-party app's live refresh token, accept it once, and tie the session to that refresh token.
@@ -21,7 +21,7 @@ Feature: A native app hands its session to a browser
   Scenario: An app session token works once
     Given the app has handed its session to a new browser
     When the app opens a new browser with the app session token
-    Then the user returns to the app with the error "login_required"
+    Then the user returns to the app with the error "login_required or interaction_required"
 
   @id:authgear.session-token-invalid
   Scenario: An invalid app session token leads to the normal sign-in

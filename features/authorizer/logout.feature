@@ -18,8 +18,9 @@ Feature: Authorizer signs users out by a plain link
     Then the user is sent to "{post_logout_redirect_uri}"
     And the user is signed out
 
-  @id:authorizer.logout-foreign-redirect
+  @id:authorizer.logout-foreign-redirect @rfc9700:2.1
   Scenario: Logout sends nobody to an address that is not registered
+    Requires: The user stays at the provider. Authorizer documents no limit, but no provider may be an open redirector.
     Why: A link to the provider could otherwise lead users to a phishing site.
     Mend: Follow redirect_uri only to an address that a client has registered.
 

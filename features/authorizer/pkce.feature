@@ -9,7 +9,7 @@ Feature: At Authorizer a code needs a verifier or a secret
     When the user signs in without PKCE
     Then the request is refused
 
-  @id:authorizer.verifier-alone @authorizer:PKCE+(Proof+Key+for+Code+Exchange)+Guide
+  @id:authorizer.verifier-alone @authorizer:PKCE+(Proof+Key+for+Code+Exchange)+Guide @twin:client-auth.none-works
   Scenario Outline: A public app redeems its code with a verifier of 43 to 128 characters
     Given the app is a public app
     And the user has authorized the app, whose verifier has <length> characters

@@ -14,13 +14,13 @@ Feature: Authorizer's token endpoint
       | scope         | a string |
       | refresh_token | a string |
 
-  @id:authorizer.redirect-uri-not-repeated @authorizer:Authorization+Code+Grant
-  Scenario: The app need not repeat its redirect URI with the code
-    Given the user has authorized the app
+  @id:authorizer.redirect-uri-not-repeated @authorizer:Authorization+Code+Grant @blocked-by:authorizer.default-redirect
+  Scenario: A code that was requested without a redirect URI is exchanged without one
+    Given the user has authorized the app, which named no redirect URI
     When the app exchanges the code without "redirect_uri"
     Then the app receives tokens
 
-  @id:authorizer.refresh @authorizer:Refresh+Token+Grant
+  @id:authorizer.refresh @authorizer:Refresh+Token+Grant @twin:refresh.redeemable
   Scenario: A public app refreshes with its client ID alone
     Given the app is a public app
     And the user has signed in
@@ -60,10 +60,10 @@ Feature: Authorizer's token endpoint
     And the answer has "error_description" set to "a string"
 
     Examples:
-      | does                                             | error                  |
-      | exchanges the code without "code"                | invalid_request        |
-      | exchanges the code with "code" set to "{random}" | invalid_grant          |
-      | asks for a token of its own                      | unsupported_grant_type |
+      | does                                                | error                  |
+      | exchanges the code without "code"                   | invalid_request        |
+      | exchanges the code with "code" set to "{random}"    | invalid_grant          |
+      | asks for tokens by the grant "urn:opvet:unheard-of" | unsupported_grant_type |
 
   @id:authorizer.wrong-secret @authorizer:Error+Response
   Scenario: A wrong secret is an invalid client

@@ -3,7 +3,7 @@ Feature: Authorizer's UserInfo follows the scopes
   Why: An app learns what the user has allowed, no more and no less.
   Mend: Release the claims of each granted scope, and only those.
 
-  @id:authorizer.userinfo-subject-only @authorizer:Scope+to+claim+mapping
+  @id:authorizer.userinfo-subject-only @authorizer:Scope+to+claim+mapping @twin:userinfo.get
   Scenario: The scope openid alone gives only the subject
     Given the user has signed in with the scopes "openid"
     Then the UserInfo answer has "sub" set to "{sub}"

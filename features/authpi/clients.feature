@@ -6,10 +6,9 @@ Feature: AuthPI's client authentication and errors
   @id:authpi.secret-in-header-or-body @authpi:Client+Authentication
   Scenario Outline: A confidential app sends its secret in the header or in the body
     Why: Client libraries differ in which they use.
-    Mend: Accept both ways from every confidential client.
+    Mend: Accept both ways.
 
-    Given the app is a confidential app
-    And the app authenticates by "<method>"
+    Given the app is one that sends its secret by <method>
     When the user signs in
     Then the app receives tokens
 
@@ -18,7 +17,7 @@ Feature: AuthPI's client authentication and errors
       | client_secret_basic |
       | client_secret_post  |
 
-  @id:authpi.no-secret-for-public-apps-only @authpi:Client+Authentication
+  @id:authpi.no-secret-for-public-apps-only @authpi:Client+Authentication @twin:client-auth.none-works
   Scenario: Only a public app does without a secret
     Why: Anyone could act as a confidential app if its ID were enough.
     Mend: Accept the method none from public clients, and from no others.

@@ -46,8 +46,10 @@ Feature: AuthPI's discovery document and keys
       | alg | ES256 or RS256 or EdDSA |
 
   @id:authpi.keys-cached-for-an-hour @authpi:JWKS+Endpoint
-  Scenario: The keys may be cached for one hour
-    Mend: Serve the key set with Cache-Control: max-age=3600.
+  Scenario: The keys may be cached
+    Requires: The key set is served, and not with Cache-Control: no-store. AuthPI tells clients to cache it, and names no header.
+    Mend: Let clients keep the key set, for instance with Cache-Control: max-age=3600.
 
     When the app fetches "{jwks_uri}"
-    Then the answer's header lists "max-age=3600" in "Cache-Control"
+    Then the request succeeds
+    And the answer's header does not list "no-store" in "Cache-Control"

@@ -27,12 +27,12 @@ Feature: AuthPI's grants
       When the app refreshes asking for "openid profile email"
       Then the request is refused with "invalid_scope"
 
-    @id:authpi.refresh-rotates
+    @id:authpi.refresh-rotates @twin:refresh.redeemable
     Scenario: Each refresh replaces the refresh token, and the old one dies
       Given the user has signed in
       When the app refreshes
       Then the refresh token is a new one
-      When the app reuses the previous refresh token
+      When the app reuses the original refresh token after any grace period
       Then the request is refused with "invalid_grant"
 
   Rule: Client credentials
@@ -45,7 +45,7 @@ Feature: AuthPI's grants
       And the answer lacks "refresh_token, id_token"
       And the access token is limited to "{first_scope}"
 
-    @id:authpi.machine-authenticates-either-way
+    @id:authpi.machine-authenticates-either-way @twin:client-credentials.redeemable
     Scenario Outline: A machine sends its secret in the header or in the body
       Given the app is a machine app
       And the app authenticates by "<method>"
@@ -76,9 +76,9 @@ Feature: AuthPI's grants
       When the app asks for a token of its own
       Then the app receives tokens
       And the access token has "aud" set to "{client_id}"
-      When the app asks for a token of its own with "resource" set to "https://api.opvet.invalid"
+      When the app asks for a token of its own with "resource" set to "{audience}"
       Then the app receives tokens
-      And the access token has "aud" set to "https://api.opvet.invalid"
+      And the access token has "aud" set to "{audience}"
 
     @id:authpi.machine-token-lifetime
     Scenario: A machine's token lasts 30 minutes by default

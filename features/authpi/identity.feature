@@ -46,7 +46,7 @@ Feature: What AuthPI says about the user
     When the app asks UserInfo with the access token
     Then the request is refused
 
-  @id:authpi.userinfo-by-get-and-post @authpi:UserInfo+Endpoint
+  @id:authpi.userinfo-by-get-and-post @authpi:UserInfo+Endpoint @twin:userinfo.get
   Scenario Outline: UserInfo answers GET and POST
     Given the user has signed in with the scopes "openid email"
     When the app asks UserInfo with the access token by <method>

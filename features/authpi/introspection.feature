@@ -24,7 +24,7 @@ Feature: AuthPI's introspection
       | username   | a string      |
     And the answer lists "openid, profile, email" in "scope"
 
-  @id:authpi.introspection-hint-optional
+  @id:authpi.introspection-hint-optional @twin:introspection.live-token-active
   Scenario Outline: Both kinds of token are found, with the hint or without
     When the app introspects <token> <hint>
     Then the answer has "active" set to "true"
@@ -56,9 +56,9 @@ Feature: AuthPI's introspection
     Then the other issuer calls the access token inactive
     And the other issuer calls the refresh token inactive
 
-  @id:authpi.introspection-rotated @authpi:Access+vs+Refresh+Token+Introspection
+  @id:authpi.introspection-rotated @authpi:Access+vs+Refresh+Token+Introspection @blocked-by:authpi.refresh-rotates
   Scenario: Only the current refresh token is active
-    When the app refreshes
+    When the app has refreshed
     Then introspection calls the refresh token active
     And introspection calls the previous refresh token inactive
 

@@ -22,8 +22,8 @@ Feature: AuthPI's revocation
   Scenario: A revoked refresh token fails, and introspection agrees
     When the app revokes the refresh token with "token_type_hint" set to "refresh_token"
     Then introspection calls the refresh token inactive
-    When the app refreshes
-    Then the request is refused with "invalid_grant"
+    And the refresh token no longer works
+    And the request is refused with "invalid_grant"
 
   @id:authpi.revocation-ends-access-token @authpi:Revocation+Behavior
   Scenario: A revoked access token is inactive

@@ -10,8 +10,7 @@ Feature: Authrim's client authentication and errors
     Why: Client libraries differ in which they use.
     Mend: Accept both ways.
 
-    Given the app is a confidential app
-    And the app authenticates by "<method>"
+    Given the app is one that sends its secret by <method>
     When the user signs in
     Then the app receives tokens
 

@@ -26,6 +26,8 @@ Feature: Authrim's endpoints and response modes
 
   @id:authrim.code-by-chosen-mode @authrim:Response+Modes
   Scenario Outline: A code comes in the response mode that the app asks for
+    Authrim documents the fragment for the implicit grant only.
+
     When the app starts a sign-in with "response_mode" set to "<mode>"
     Then the user returns to the app by <mode>
     And the callback has:
@@ -35,7 +37,6 @@ Feature: Authrim's endpoints and response modes
     Examples:
       | mode      |
       | query     |
-      | fragment  |
       | form_post |
 
   @id:authrim.implicit-by-fragment @authrim:Response+Modes

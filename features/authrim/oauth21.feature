@@ -9,7 +9,7 @@ Feature: Authrim follows OAuth 2.1
     When the app starts a sign-in without PKCE
     Then the request is refused with "invalid_request"
 
-  @id:authrim.pkce-required-of-public-apps @authrim:none
+  @id:authrim.pkce-required-of-public-apps @authrim:none @twin:client-auth.none-works
   Scenario: A public app needs no secret, but must use PKCE
     Given the app is a public app
     When the user signs in
@@ -23,7 +23,7 @@ Feature: Authrim follows OAuth 2.1
     And the user has signed in
     When the app refreshes
     Then the refresh token is a new one
-    When the app reuses the previous refresh token
+    When the app reuses the original refresh token after any grace period
     Then the request is refused with "invalid_grant"
 
   @id:authrim.no-implicit-by-default

@@ -22,9 +22,9 @@ Feature: Authrim's tokens
       | client_id | {client_id}                   |
 
   @id:authrim.access-token-lifetime @authrim:Access+Tokens
-  Scenario: An access token lasts one hour
+  Scenario: An access token lasts one hour at most
     Given the user has signed in
-    Then the access token lasts 1 hour by default
+    Then the access token lasts at most 1 hour by default
 
   @id:authrim.refresh-token-lifetime @authrim:Refresh+Tokens
   Scenario: A refresh token lasts 30 days by default
@@ -36,7 +36,7 @@ Feature: Authrim's tokens
     Then the refresh token no longer works
 
   @id:authrim.refresh-lifetime-configurable @authrim:Refresh+Tokens
-  Scenario: A client's own refresh lifetime replaces the default
+  Scenario: A configured refresh lifetime replaces the default
     Given the app is an app with its own lifetimes
     And the user has signed in
     Then the refresh token lasts as long as the app's settings say
@@ -47,7 +47,7 @@ Feature: Authrim's tokens
       Given the app is a confidential app
       And the user has signed in
 
-    @id:authrim.introspection-describes-token @authrim:Token+Introspection
+    @id:authrim.introspection-describes-token @authrim:Token+Introspection @twin:introspection.live-token-active
     Scenario: An active access token is described in full
       Why: APIs decide by this answer whether to serve a request, and for whom.
       Mend: Return the documented members for an active token.

@@ -1,6 +1,6 @@
 Feature: A user signs in
 
-  @id:journey.first-sign-in @must @oidc-core:3.1.3.3
+  @id:journey.first-sign-in @must @oidc-core:3.1.3.3 @twin:id-token.issued @twin:id-token.compact-form @twin:id-token.signature @twin:id-token.audience @twin:id-token.nonce
   Scenario: A new visitor signs in, and the app learns who it is
     Why: This is the journey that every app depends on.
     Mend: Return a signed ID token for this client and this request with the access token.
@@ -13,7 +13,7 @@ Feature: A user signs in
     And the ID token lists "{client_id}" in "aud"
     And the ID token has "nonce" set to "{nonce}"
 
-  @id:journey.userinfo-names-same-user @must @oidc-core:5.3.2
+  @id:journey.userinfo-names-same-user @must @oidc-core:5.3.2 @twin:userinfo.subject-matches
   Scenario: UserInfo speaks of the user who signed in
     Why: An app has to discard claims whose subject is not that of the ID token.
     Mend: Derive sub in the same way for both.
@@ -21,7 +21,7 @@ Feature: A user signs in
     Given the user has signed in
     Then the UserInfo answer has the same "sub" as the ID token
 
-  @id:journey.code-works-once @must @rfc6749:4.1.2
+  @id:journey.code-works-once @must @rfc6749:4.1.2 @twin:code.single-use
   Scenario: A code that leaks after the sign-in is of no use
     Why: Codes end up in browser history and in logs.
     Mend: Mark a code as spent when it is redeemed.
@@ -42,7 +42,7 @@ Feature: A user signs in
     Then the user does not meet the login page
     And the app receives tokens
 
-  @id:journey.silent-sign-in-needs-session @must @oidc-core:3.1.2.1 @needs:login-page
+  @id:journey.silent-sign-in-needs-session @must @oidc-core:3.1.2.1 @needs:login-page @twin:prompt.none-without-session
   Scenario: An app can ask quietly whether a visitor is signed in
     Why: Apps ask in a hidden frame, where a page would never be seen or answered.
     Mend: Under prompt=none, return an error to the app wherever a page would be shown.

@@ -3,7 +3,7 @@ Feature: What the multi-tenant server says about a user
   Why: An app learns what the user has allowed, in the place where it expects it.
   Mend: Release the documented claims for each scope and each claim that is asked for, and no others.
 
-  @id:multitenant.userinfo-methods @multitenant:UserInfo+Endpoint
+  @id:multitenant.userinfo-methods @multitenant:UserInfo+Endpoint @twin:userinfo.get
   Scenario Outline: UserInfo answers by GET and by POST
     Mend: Serve both methods, and read the token from the Authorization header.
 

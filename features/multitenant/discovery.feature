@@ -38,7 +38,7 @@ Feature: Each tenant describes itself
       | backchannel_logout_supported         | true |
       | backchannel_logout_session_supported | true |
 
-  @id:multitenant.client-credentials
+  @id:multitenant.client-credentials @twin:client-credentials.redeemable
   Scenario: A machine gets a token of its own
     Given the app is a machine app
     When the app asks for a token of its own
@@ -46,17 +46,17 @@ Feature: Each tenant describes itself
 
   @id:multitenant.offline-access
   Scenario: Offline access brings a refresh token
-    When the user signs in with the scopes "openid offline_access"
+    When the user signs in with the scopes "openid offline_access" and with "prompt" set to "consent"
     Then the app receives tokens
     And the answer has "refresh_token"
 
-  @id:multitenant.refresh
+  @id:multitenant.refresh @twin:refresh.redeemable
   Scenario: A refresh token brings new tokens
     Given the user has signed in with the scopes "openid offline_access"
     When the app refreshes
     Then the app receives tokens
 
-  @id:multitenant.device-flow
+  @id:multitenant.device-flow @twin:device.approval-gives-tokens @twin:device.pending-until-answered
   Scenario: A user signs a device in
     Given the app is a device app
     And the device has shown a user code

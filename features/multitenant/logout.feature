@@ -63,8 +63,8 @@ Feature: A logout ends everything that the user has at the tenant
 
   @id:multitenant.logout-notifies-all @multitenant:Logout+Behavior
   Scenario: Logout notifies every registered app, even one that the user did not sign in to
-    Given the app is another app that wants logout tokens
-    And the app is an app that wants logout tokens
+    Given the app is an app that wants logout tokens
+    And the app is another app that wants logout tokens
     And the user has signed in
     When the user signs out
     Then each such app receives a logout token

@@ -23,6 +23,7 @@ Feature: The app chooses how the code comes back
 
   @id:multitenant.form-post-mode @multitenant:Form+POST+Mode
   Scenario: A form that submits itself keeps the code out of every address
+    Given the user opens a new browser
     When the app starts a sign-in with "response_mode" set to "form_post"
     Then the user returns to the app by form_post
     And the callback has:

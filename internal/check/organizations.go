@@ -2,7 +2,6 @@ package check
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
@@ -130,66 +129,4 @@ func (op *Session) Become(s Standing) Membership {
 		op.FreshBrowserFor(membership.User)
 	}
 	return membership
-}
-
-// OrganizationIDs are the organizations that claims name, in the list of
-// memberships or as the selected one.
-func OrganizationIDs(claims Object) []string {
-	ids := claims.Strings("org_id")
-	for _, membership := range claims.Objects("organizations") {
-		ids = append(ids, membership.String("id"))
-	}
-	return slices.Compact(slices.Sorted(slices.Values(ids)))
-}
-
-// ClaimSet is claims about a user, with where they were read.
-type ClaimSet struct {
-	Name   string
-	Claims Object
-	Source Observed
-}
-
-// ClaimSets is set-up: the ID token, the access token if it is a JWT, and UserInfo
-// if there is any. A token response without an ID token is forgiven.
-func (op *Session) ClaimSets(tokens *Tokens) []ClaimSet {
-	var sets []ClaimSet
-	if tokens.ID != "" {
-		sets = append(sets, ClaimSet{"the ID token", tokens.IDToken().Claims, tokens.Reply})
-	}
-	if parsed, err := rpclient.ParseJWT(tokens.Access); err == nil {
-		sets = append(sets, ClaimSet{"the access token", parsed.Claims, tokens.Reply})
-	}
-	if op.Has(UserInfo) {
-		reply := op.UserInfo(tokens.Access)
-		sets = append(sets, ClaimSet{"UserInfo", reply.Object(), reply})
-	}
-	return sets
-}
-
-// ExpectOrganizations judges that each claim set lists exactly these memberships,
-// and selects no other.
-func (op *Session) ExpectOrganizations(tokens *Tokens, ids ...string) {
-	expected := Words("none")
-	if len(ids) > 0 {
-		expected = Words(strings.Join(slices.Compact(slices.Sorted(slices.Values(ids))), ", "))
-	}
-	for _, set := range op.ClaimSets(tokens) {
-		named := OrganizationIDs(set.Claims)
-		if !set.Claims.Has("organizations") && len(ids) > 0 {
-			named = nil
-		}
-		actual := Words("none")
-		if len(named) > 0 {
-			actual = Words(strings.Join(named, ", "))
-		}
-		That(set.Source, "the organizations in "+set.Name, actual, Exactly(expected))
-	}
-}
-
-// ExpectNoOrganization judges that no claim set names an organization.
-func (op *Session) ExpectNoOrganization(tokens *Tokens, id string) {
-	for _, set := range op.ClaimSets(tokens) {
-		That(set.Source, "the organizations in "+set.Name, OrganizationIDs(set.Claims),
-			Where("a list without "+Show(id), func(ids []string) bool { return !slices.Contains(ids, id) }))
-	}
 }

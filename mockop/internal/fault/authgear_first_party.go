@@ -54,6 +54,14 @@ func anonymousFaults() []Fault {
 			IDToken: func(_ *Context, t *JWT) { t.Claims["sub"] = "anonymous" },
 		},
 		{
+			Name: "authgear-anonymous-hint-ignored", Summary: "A hint URL for an anonymous user leads to the login page.",
+			Request: onHintURL(func(_ *Context, query url.Values) {
+				if query.Get("type") == "anonymous" {
+					clear(query)
+				}
+			}),
+		},
+		{
 			Name: "authgear-anonymous-unmarked", Summary: "Tokens do not say that a user is anonymous.",
 			Policy: func(s *dialect.Settings) { s.Claims.AnonymousName = "" },
 		},
@@ -114,6 +122,15 @@ func resolverFaults() []Fault {
 		{
 			Name: "authgear-resolver-ignores-token", Summary: "The resolver reads only the cookie.",
 			At: At(Resolve), Request: func(c *Context) { c.HTTP.Header.Del("Authorization") },
+		},
+		{
+			Name: "authgear-resolver-hides-anonymous", Summary: "The resolver calls no user anonymous.",
+			At: At(Resolve),
+			Response: func(_ *Context, r *Response) {
+				if r.Header.Get(valid) == "true" {
+					r.Header.Set("X-Authgear-User-Anonymous", "false")
+				}
+			},
 		},
 		{
 			Name: "authgear-resolver-judges-no-credentials", Summary: "The resolver calls a request without credentials invalid.",

@@ -16,6 +16,12 @@ func inDialect(name string, rows []Fault) []Fault {
 	return rows
 }
 
+// movedEndpoint still works at its new address, as only a query is added.
+func movedEndpoint(name, member string) Fault {
+	return editJSON(Discovery, name, "Discovery gives another "+member+" than the documentation.",
+		func(_ *Context, d oauth.Object) { d[member] = d.Text(member) + "?v=2" })
+}
+
 func authorizerFaults() []Fault {
 	return inDialect("authorizer", []Fault{
 		editJSON(Discovery, "authorizer-implicit-unlisted", "Discovery does not list the implicit grant, although it works.",
@@ -24,6 +30,7 @@ func authorizerFaults() []Fault {
 			func(c *Context, d oauth.Object) {
 				d["registration_endpoint"] = strings.TrimSuffix(c.Issuer, "/") + c.Settings.Paths.App
 			}),
+		movedEndpoint("authorizer-userinfo-moved", "userinfo_endpoint"),
 		{
 			Name: "authorizer-no-default-redirect", Summary: "A request without redirect_uri is refused, not sent to /app.",
 			Policy: func(s *dialect.Settings) { s.Paths.App = "" },
@@ -59,7 +66,12 @@ func authorizerFaults() []Fault {
 		},
 		{
 			Name: "authorizer-redirect-uri-demanded", Summary: "The token endpoint demands redirect_uri with every code.",
-			Policy: func(s *dialect.Settings) { s.Token.OptionalRedirectURI = false },
+			Stricter: Refusals{"code.redirect-uri-present": func(c *Context) *oauth.Error {
+				if c.Param("redirect_uri") == "" {
+					return oauth.InvalidRequest("redirect_uri is missing")
+				}
+				return nil
+			}},
 		},
 		{
 			Name: "authorizer-json-refused", Summary: "The token and revocation endpoints take forms only.",

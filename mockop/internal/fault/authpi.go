@@ -6,6 +6,7 @@ import (
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
 	"github.com/opvet/opvet/mockop/internal/directory"
+	"github.com/opvet/opvet/mockop/internal/jose"
 	"github.com/opvet/opvet/mockop/internal/oauth"
 	"github.com/opvet/opvet/mockop/internal/store"
 )
@@ -92,6 +93,15 @@ func authPIRequestFaults() []Fault {
 			Skip: Rules("client.method-registered"),
 		},
 		{
+			Name: "authpi-device-grant-on", Summary: "The token endpoint knows the device grant, though it is said not to.",
+			At: At(Token), Policy: func(s *dialect.Settings) { s.Token.GrantTypes = oauth.List(s.Token.GrantTypes).With(oauth.GrantDevice) },
+		},
+		{
+			Name: "authpi-logout-needs-address", Summary: "A logout without post_logout_redirect_uri ends no session.",
+			At: At(EndSession), When: func(c *Context) bool { return c.Param("id_token_hint") != "" && c.Param("post_logout_redirect_uri") == "" },
+			Request: func(c *Context) { c.Params.Set("post_logout_redirect_uri", "https://unregistered.invalid/") },
+		},
+		{
 			Name: "authpi-login-hint-used", Summary: "The login page is filled in from login_hint, which is said to be unused.",
 			Policy: func(s *dialect.Settings) { s.Login.Hint = true },
 		},
@@ -175,6 +185,14 @@ func authPITokenFaults() []Fault {
 		{
 			Name: "authpi-profile-only-in-userinfo", Summary: "The claims of the granted scopes are left out of the ID token.",
 			Policy: func(s *dialect.Settings) { s.Claims.InIDToken = false },
+		},
+		{
+			Name: "authpi-introspection-any-issuer", Summary: "Introspection calls the tokens of the server's other issuers active.",
+			At: At(Introspection), Response: func(c *Context, r *Response) {
+				if token, err := jose.Parse(c.Param("token")); err == nil && !c.Refused() && token.Claims.Text("iss") != c.Issuer {
+					r.Set("active", true)
+				}
+			},
 		},
 		{
 			Name: "authpi-introspection-no-username", Summary: "Introspection leaves out the username.",

@@ -66,6 +66,7 @@ func multitenantLoginFaults() []Fault {
 	return []Fault{
 		editJSON(Discovery, "multitenant-form-post-unlisted", "Discovery does not list the response mode form_post.",
 			unlist("response_modes_supported", oauth.ModeFormPost)),
+		movedEndpoint("multitenant-userinfo-moved", "userinfo_endpoint"),
 		without("multitenant-client-credentials-refused", "The client credentials grant is listed but refused.", oauth.GrantClientCredentials),
 		without("multitenant-device-grant-refused", "The device grant is listed but refused.", oauth.GrantDevice),
 		{
@@ -124,6 +125,10 @@ func multitenantLogoutFaults() []Fault {
 		{
 			Name: "multitenant-logout-bad-uri-refused", Summary: "An unregistered return address gets an error page, and the user stays signed in.",
 			Policy: func(s *dialect.Settings) { s.Logout.IgnoreBadRedirect = false },
+		},
+		{
+			Name: "multitenant-logout-notifies-session-only", Summary: "Logout notifies only the clients that the user signed in to.",
+			Policy: func(s *dialect.Settings) { s.Logout.NotifyAll = false },
 		},
 		{
 			Name: "multitenant-sid-never-sent", Summary: "Logout tokens lack sid even for clients that require it.",

@@ -60,6 +60,10 @@ func organizationFaults() []Fault {
 			Errors: Errors{"org.member": func(e *oauth.Error) { e.Code = "access_denied" }},
 		},
 		{
+			Name: "legal-org-parameter-ignored", Summary: "Tokens list the user's organizations, and the parameter org means nothing.", Kind: Legal,
+			Request: func(c *Context) { c.Params.Del("org") },
+		},
+		{
 			Name: "org-joined-at-in-milliseconds", Summary: "The ID token gives the time of joining an organization in milliseconds.",
 			IDToken: func(_ *Context, t *JWT) {
 				memberships, _ := t.Claims["organizations"].([]oauth.Object)
