@@ -1,6 +1,7 @@
 package suites
 
 import (
+	"cmp"
 	"encoding/json"
 	"net/http"
 	"net/url"
@@ -119,8 +120,9 @@ func deviceChecks() []Check {
 		Mend:     "Refuse any request in which a parameter occurs more than once.",
 		Run: func(op *Session) {
 			app := op.AppFor(DeviceClient)
-			app.StartDevice()
-			Expect(app.RequestDevice(Add("scope", "openid"))).To(BeOAuthError("invalid_request", "invalid_scope"))
+			scope := cmp.Or(app.DeviceScope(), "openid")
+
+			Expect(app.RequestDevice(Scope(scope), Add("scope", scope))).To(BeOAuthError("invalid_request", "invalid_scope"))
 		},
 	}, {
 		ID: "device.unknown-client-refused", Title: "The device endpoint refuses a request without a known client",

@@ -41,6 +41,7 @@ func TestADeviceDefectHasOneFinding(t *testing.T) {
 	type outcomes = map[string]reports.Outcome
 	for fault, want := range map[string]outcomes{
 		"legal-device-notice-above-form": {},
+		"legal-device-without-openid":    {},
 		"device-endpoint-crashes":        {"device.response-format": reports.Fail},
 		"device-grant-unknown":           {"device.pending-until-answered": reports.Fail},
 		"device-approval-crashes":        {"device.approval-gives-tokens": reports.Fail},

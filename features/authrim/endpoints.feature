@@ -28,6 +28,7 @@ Feature: Authrim's endpoints and response modes
   Scenario Outline: A code comes in the response mode that the app asks for
     Authrim documents the fragment for the implicit grant only.
 
+    Given the user opens a new browser
     When the app starts a sign-in with "response_mode" set to "<mode>"
     Then the user returns to the app by <mode>
     And the callback has:

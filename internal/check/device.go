@@ -2,6 +2,7 @@ package check
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -36,10 +37,28 @@ type Device struct {
 	unfinished *Response
 }
 
-// RequestDevice asks for a device code, before the edits with the scope openid.
-func (a *App) RequestDevice(edits ...Edit) *Reply {
-	defaults := []Edit{Scope("openid"), AlsoScope(a.op.Provider.Config.Scopes...)}
-	return a.Post("device_authorization_endpoint", append(defaults, edits...)...)
+// RequestDevice asks for a device code, before the edits with the app's DeviceScope.
+func (a *App) RequestDevice(edits ...Edit) *Reply { return a.requestDevice(a.DeviceScope(), edits...) }
+
+func (a *App) requestDevice(scope string, edits ...Edit) *Reply {
+	return a.Post("device_authorization_endpoint", slices.Insert(edits, 0, setUnlessEmpty(scope, ""))...)
+}
+
+// DeviceScope is openid, unless the provider takes only another scope, or none, from a device.
+// It is first called by DeviceAllowed, with the app's true credentials.
+func (a *App) DeviceScope() string {
+	return Remember(a.op, "device scope of "+a.Label(), func() string {
+		always := a.op.Provider.Config.Scopes
+		usual := strings.Join(sortedSet(append([]string{"openid"}, always...)), " ")
+		candidates := slices.Concat([]string{usual, a.Metadata.String("scope"), strings.Join(always, " ")}, claimScopes, a.op.ListedAPIScopes())
+		// A device that asks for nothing may never be shown a consent page, so that comes last.
+		for _, scope := range append(slices.DeleteFunc(candidates, func(scope string) bool { return scope == "" }), "") {
+			if a.requestDevice(scope).JSON.String("error") != "invalid_scope" {
+				return scope
+			}
+		}
+		return usual
+	})
 }
 
 // StartDevice is set-up: a device authorization that must give both codes and an address.

@@ -39,7 +39,10 @@ var (
 func DeviceAllowed(want target.Want) Need {
 	return AllOf(DeviceEndpoint, Client(want), forDeviceApp(want, func(app *App) Need {
 		return Probe("device grant allowed to "+app.Label(), func(op *Session) *Lack {
-			if op.Provider.IsStatic(app.Client) && app.RequestDevice().JSON.String("error") == "unauthorized_client" {
+			switch code := app.RequestDevice().JSON.String("error"); {
+			case code == "invalid_scope":
+				return NotConfigured("The device endpoint takes no scope that opvet knows of.", "Add a device client with its scope to the target file.")
+			case code == "unauthorized_client" && op.Provider.IsStatic(app.Client):
 				return NotPermitted(fmt.Sprintf("The provider does not let client %q use the device grant.", app.ID),
 					"Allow the client that grant at the provider, or take it out of the client's grant_types in the target file.")
 			}

@@ -109,6 +109,15 @@ func deviceRequestFaults() []Fault {
 			},
 		},
 		{
+			Name: "legal-device-without-openid", Summary: "The device endpoint refuses the scope openid.", Kind: Legal,
+			Stricter: Refusals{"device.grant-allowed": func(c *Context) *oauth.Error {
+				if oauth.ParseList(c.Param("scope")).Has(oauth.ScopeOpenID) {
+					return oauth.Refuse("invalid_scope", "a device gets no ID token")
+				}
+				return nil
+			}},
+		},
+		{
 			Name: "legal-device-minimal", Summary: "A device authorization has no verification_uri_complete and no interval.", Kind: Legal,
 			At: At(DeviceAuthorization), Policy: func(s *dialect.Settings) { s.Device.CompleteURI = false },
 			Response: func(_ *Context, r *Response) { delete(r.JSON, "interval") },

@@ -127,8 +127,8 @@ func multitenantLogoutFaults() []Fault {
 			Policy: func(s *dialect.Settings) { s.Logout.IgnoreBadRedirect = false },
 		},
 		{
-			Name: "multitenant-logout-notifies-session-only", Summary: "Logout notifies only the clients that the user signed in to.",
-			Policy: func(s *dialect.Settings) { s.Logout.NotifyAll = false },
+			Name: "multitenant-logout-session-only", Summary: "Logout reaches only the apps of the one session, not every registered client.",
+			Policy: func(s *dialect.Settings) { s.Logout.Sweeping = false },
 		},
 		{
 			Name: "multitenant-sid-never-sent", Summary: "Logout tokens lack sid even for clients that require it.",
