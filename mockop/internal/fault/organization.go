@@ -12,6 +12,12 @@ func organizationFaults() []Fault {
 			t.Org = org
 		}
 	}
+	// The list of memberships would still leave a forbidden organization out.
+	nameSelected := func(c *Context, t *JWT) {
+		if org := c.AuthParam("org"); org != "" {
+			t.Claims["org_id"] = org
+		}
+	}
 	return []Fault{
 		{
 			Name: "org-lost-on-refresh", Summary: "A refreshed access token covers every organization, not the selected one.",
@@ -20,7 +26,7 @@ func organizationFaults() []Fault {
 		},
 		{
 			Name: "org-membership-unchecked", Summary: "A user gets tokens for an organization without being an active member.",
-			Skip: Rules("org.member"),
+			Skip: Rules("org.member"), AccessToken: nameSelected,
 		},
 		{
 			Name: "org-selection-not-in-access-token", Summary: "The first access token covers every organization, though one was selected.",
@@ -37,11 +43,11 @@ func organizationFaults() []Fault {
 		},
 		{
 			Name: "org-policy-none-unchecked", Summary: "A client with the organization policy none may select an organization.",
-			Skip: Rules("org.policy-allows-selection"),
+			Skip: Rules("org.policy-allows-selection"), AccessToken: nameSelected,
 		},
 		{
 			Name: "org-allowlist-unchecked", Summary: "A client may select an organization that is not on its allowlist.",
-			Skip: Rules("org.on-allowlist"),
+			Skip: Rules("org.on-allowlist"), AccessToken: nameSelected,
 		},
 		{
 			Name: "org-allowlist-not-loaded", Summary: "A client's allowlist of organizations is read as empty, so it can select none.",
