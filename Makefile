@@ -2,14 +2,16 @@
 
 GOLANGCI_LINT_VERSION := v2.15.0
 GOLANGCI_LINT := .bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
+PYTHON_SOURCE := suites/peers/launchers/django
+PYTHON_LINT := $(CURDIR)/.bin/python-lint
 
 # The project's own tests let the browser resolve no host but this machine.
-test interop mutants bench: export OPVET_LOOPBACK_ONLY := 1
+test interop baselines mutants bench: export OPVET_LOOPBACK_ONLY := 1
 
-.PHONY: help build browser run test race lint peers interop mutants bench docs fuzz dist
+.PHONY: help build browser run test race lint peers interop baselines mutants bench docs fuzz dist
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-8s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-9s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 build: ## Build opvet and mockop into .bin
 	go build -o .bin/ ./cmd/...
@@ -26,9 +28,16 @@ test: browser ## Run all tests of this module
 race: ## Run the mock's tests under the race detector (needs a C compiler)
 	go test -race -timeout 30m ./mockop/...
 
-lint: $(GOLANGCI_LINT) ## Type-check and lint both modules, tests included
+lint: $(GOLANGCI_LINT) .bin/python-lint/installed ## Type-check and lint both modules, tests included, and the Python
 	go build ./... && go vet ./... && $(GOLANGCI_LINT) run ./...
 	cd suites/peers && go build ./... && go vet ./... && ../../$(GOLANGCI_LINT) run ./...
+	cd $(PYTHON_SOURCE) && "$(PYTHON_LINT)/bin/ruff" check --no-cache && "$(PYTHON_LINT)/bin/ruff" format --no-cache --diff
+	cd $(PYTHON_SOURCE) && "$(PYTHON_LINT)/bin/mypy" --cache-dir "$(PYTHON_LINT)/cache"
+
+.bin/python-lint/installed: $(PYTHON_SOURCE)/requirements-lint.txt
+	python3 -m venv --clear "$(PYTHON_LINT)"
+	"$(PYTHON_LINT)/bin/pip" install --quiet --disable-pip-version-check -r $<
+	touch $@
 
 $(GOLANGCI_LINT):
 	GOBIN="$(CURDIR)/.bin" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
@@ -39,8 +48,11 @@ peers:
 	cd suites/peers && npm ci --no-audit --no-fund
 
 # These tests build opvet themselves, so Go's test cache cannot see it change.
-interop: browser peers ## Try opvet and mockop on other people's software (needs Node.js)
+interop: browser peers ## Try opvet and mockop on other people's software (needs Node.js, Python, Maven and a JDK)
 	cd suites/peers && go test -count=1 -timeout 40m ./...
+
+baselines: browser peers ## Vet the peers and rewrite their baselines and lists of skips; PEER=keycloak chooses one
+	cd suites/peers && go test -count=1 -timeout 40m -v -run 'TestOpvetFindsExactlyTheBaseline/$(PEER)' -update
 
 mutants: browser ## Prove that every check can fail; FAULTS= and CHECKS= take globs, QUICK=1 skips the counts
 	go run ./internal/mutants -faults '$(or $(FAULTS),*)' -checks '$(or $(CHECKS),*)' $(if $(QUICK),-quick)

@@ -1,41 +1,51 @@
 package peers
 
 import (
-	"context"
-	"encoding/json"
+	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
-	"strings"
 	"testing"
-	"time"
 
 	"github.com/opvet/opvet/suites/peers/internal/peer"
 )
 
-const runTimeout = 8 * time.Minute
+var update = flag.Bool("update", false, "rewrite each peer's baseline and list of skips from its run")
 
 func TestMain(m *testing.M) { peer.Main(m) }
-
-// report is what these tests read of results.json. It is declared again here so
-// that a change to the published format breaks a test.
-type report struct {
-	Target  struct{ Agent string }
-	Verdict string
-	Results []struct{ ID, Outcome, Reason string }
-}
 
 // A new finding and a stale baseline entry both make opvet exit 1, so exit 0
 // means that the findings are exactly the confirmed ones.
 func TestOpvetFindsExactlyTheBaseline(t *testing.T) {
-	for _, name := range []peer.Name{peer.OIDCProvider, peer.Zitadel, peer.MockOIDC, peer.OAuth2MockServer} {
+	for _, provider := range []struct {
+		name  peer.Name
+		agent string
+	}{
+		{peer.OIDCProvider, "browser"},
+		{peer.Zitadel, "browser"},
+		{peer.MockOIDC, "browser"},
+		{peer.OAuth2MockServer, "browser"},
+		{peer.Keycloak, "browser"},
+		{peer.Spring, "http"},
+		{peer.Django, "http"},
+	} {
+		name := provider.name
 		t.Run(string(name), func(t *testing.T) {
-			provider := peer.Start(t, name.Command(t))
-			t.Setenv("ISSUER", provider.Issuer)
-			file := string(name) + ".yaml"
+			peer.Start(t, name.Command(t)).Setenv(t)
+			skips := peer.Path("skips", string(name)+".txt")
+			args := []string{"--target", name.Target(), "--fail-on", "should"}
 
-			vet(t, "--target", peer.Path("targets", file), "--baseline", peer.Path("baselines", file), "--fail-on", "should")
+			if *update {
+				results := vet(t, string(name), provider.agent, args...)
+				updateBaseline(t, name.Baseline(), results)
+				writeSkips(t, skips, results)
+				results.requireJudged(t)
+				return
+			}
+			results := vet(t, string(name), provider.agent, append(args, "--baseline", name.Baseline())...)
+			results.requirePassed(t)
+			requireOwnReasons(t, results)
+			requireSkips(t, skips, results)
 		})
 	}
 }
@@ -43,56 +53,32 @@ func TestOpvetFindsExactlyTheBaseline(t *testing.T) {
 func TestOpvetNeedsOnlyAnIssuerAndAUser(t *testing.T) {
 	provider := peer.Start(t, peer.OIDCProvider.Command(t))
 
-	vet(t, "--issuer", provider.Issuer, "--user", "alice", "--password", "password")
+	vet(t, "issuer-only", "browser", "--issuer", provider.Issuer, "--user", "alice", "--password", "password").requirePassed(t)
 }
 
-// vet runs opvet in the browser, and requires a complete run that exits 0.
-func vet(t *testing.T, args ...string) {
+// updateBaseline uses opvet's own command, which keeps the reasons that are there.
+func updateBaseline(t *testing.T, path string, results report) {
 	t.Helper()
-	opvet := peer.Build(t, "../../cmd/opvet")
-	out := t.ArtifactDir()
-	ctx, cancel := context.WithTimeout(t.Context(), runTimeout)
-	defer cancel()
-
-	run := exec.CommandContext(ctx, opvet, slices.Concat([]string{"run", "--agent", "browser", "--out", out}, args)...)
-	run.Cancel = func() error { return run.Process.Signal(os.Interrupt) } // Lets it close its browsers.
-	run.WaitDelay = time.Minute
-	if output, err := run.CombinedOutput(); err != nil {
-		t.Fatalf("opvet: %v\n%s", err, output)
+	command := exec.Command(opvet(t), "report", "baseline", results.folder, "--out", path)
+	if output, err := command.CombinedOutput(); err != nil {
+		t.Fatalf("opvet report baseline: %v\n%s", err, output)
 	}
-	requireComplete(t, readReport(t, filepath.Join(out, "results.json")))
+	_ = os.Remove(path + ".bak") // There may be none, and git has the old file.
+	t.Logf("read the changes to %s beside %s", path, filepath.Join(results.folder, "report.html"))
 }
 
-func readReport(t *testing.T, path string) report {
+// A generated entry has the finding's sentence as its reason, which shows that nobody has read it.
+func requireOwnReasons(t *testing.T, results report) {
 	t.Helper()
-	data, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	var results report
-	if err := json.Unmarshal(data, &results); err != nil {
-		t.Fatalf("%s: %v", path, err)
-	}
-	return results
-}
-
-func requireComplete(t *testing.T, results report) {
-	t.Helper()
-	if results.Target.Agent != "browser" || !strings.HasPrefix(results.Verdict, "passed") {
-		t.Errorf("agent %q and verdict %q, want a pass in the browser", results.Target.Agent, results.Verdict)
-	}
-	outcomes := map[string]int{}
-	signedIn := false
 	for _, result := range results.Results {
-		outcomes[result.Outcome]++
-		signedIn = signedIn || result.Outcome == "pass" && strings.HasPrefix(result.ID, "id-token.")
-		if result.Outcome == "fail" || result.Outcome == "error" {
-			t.Errorf("%s: %s: %s", result.ID, result.Outcome, result.Reason)
+		if result.Known != nil && sameStart(result.Known.Reason, result.Reason) {
+			t.Errorf("%s: read this finding against the standard, and write its reason into the baseline: %s", result.ID, result.Reason)
 		}
 	}
-	t.Logf("outcomes: %v", outcomes)
+}
 
-	if !signedIn {
-		t.Error("no check of an ID token passed, so nothing shows that a login worked")
-	}
+// sameStart allows for a generated reason being shortened.
+func sameStart(a, b string) bool {
+	const compared = 100
+	return a[:min(len(a), compared)] == b[:min(len(b), compared)]
 }

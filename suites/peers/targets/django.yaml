@@ -5,6 +5,7 @@ metadata: # Its OpenID discovery document omits these.
   introspection_endpoint: ${ISSUER}/introspect/
   device_authorization_endpoint: ${ISSUER}/device-authorization/
   grant_types_supported: [authorization_code, implicit, refresh_token, client_credentials, "urn:ietf:params:oauth:grant-type:device_code"]
+lifetimes: {code: 1m}
 users:
   - username: alice
     password: alice-password
@@ -31,12 +32,19 @@ clients:
     grant_types: [implicit]
     response_types: [token, id_token, id_token token]
     first_party: true
+  - id: tenant
+    secret: tenant-secret
+    redirect_uri: http://localhost:3000/callback?tenant=blue
+    post_logout_redirect_uri: http://localhost:3000/signed-out?tenant=blue
+    grant_types: [authorization_code, refresh_token]
+    first_party: true
+    metadata:
+      redirect_uris: ["http://localhost:3000/callback?tenant=blue", "http://localhost:3000/other"]
   - id: spa
     redirect_uri: http://localhost:3000/callback
     first_party: true
   - id: native
     redirect_uri: http://127.0.0.1/callback
-    first_party: true
     metadata: {application_type: native}
   - id: service
     secret: service-secret
@@ -44,4 +52,5 @@ clients:
   - id: device
     grant_types: ["urn:ietf:params:oauth:grant-type:device_code", refresh_token]
   - id: device2
+    secret: device2-secret
     grant_types: ["urn:ietf:params:oauth:grant-type:device_code", refresh_token]

@@ -1,5 +1,6 @@
 # The clients of launchers/keycloak/realm.json. Others are registered dynamically.
 issuer: ${ISSUER}
+lifetimes: {code: 1m}
 users:
   - username: alice
     password: alice-password
@@ -23,5 +24,8 @@ clients:
   - id: service
     secret: service-secret
     grant_types: [client_credentials]
+  - id: api
+    secret: api-secret
+    resource_server: true
 registration:
   token: ${REGISTRATION_TOKEN}

@@ -1,5 +1,6 @@
 # The clients of launchers/spring/application.yaml.
 issuer: ${ISSUER}
+lifetimes: {code: 5m}
 users:
   - username: alice
     password: alice-password
@@ -28,6 +29,14 @@ clients:
     redirect_uri: http://localhost:3000/callback
     grant_types: [authorization_code, refresh_token, client_credentials]
     first_party: true
+  - id: tenant
+    secret: tenant-secret
+    redirect_uri: http://localhost:3000/callback?tenant=blue
+    post_logout_redirect_uri: http://localhost:3000/signed-out?tenant=blue
+    grant_types: [authorization_code, refresh_token]
+    first_party: true
+    metadata:
+      redirect_uris: ["http://localhost:3000/callback?tenant=blue", "http://localhost:3000/other"]
   - id: spa
     redirect_uri: http://localhost:3000/callback
     grant_types: [authorization_code]
@@ -35,7 +44,6 @@ clients:
   - id: native
     redirect_uri: http://127.0.0.1/callback
     grant_types: [authorization_code]
-    first_party: true
     metadata: {application_type: native}
   - id: service
     secret: service-secret

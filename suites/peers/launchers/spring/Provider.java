@@ -25,6 +25,8 @@ import org.springframework.security.web.SecurityFilterChain;
 import org.springframework.security.web.authentication.LoginUrlAuthenticationEntryPoint;
 import org.springframework.security.web.util.matcher.MediaTypeRequestMatcher;
 import org.springframework.web.cors.CorsConfiguration;
+import org.springframework.web.cors.CorsConfigurationSource;
+import org.springframework.web.cors.UrlBasedCorsConfigurationSource;
 import org.springframework.web.servlet.function.RouterFunction;
 import org.springframework.web.servlet.function.RouterFunctions;
 import org.springframework.web.servlet.function.ServerResponse;
@@ -42,7 +44,6 @@ public class Provider {
   SecurityFilterChain protocol(HttpSecurity http) {
     var fromBrowser = new MediaTypeRequestMatcher(MediaType.TEXT_HTML);
     fromBrowser.setIgnoredMediaTypes(Set.of(MediaType.ALL));
-    var anyOrigin = new CorsConfiguration().applyPermitDefaultValues();
 
     return http
         .oauth2AuthorizationServer(server -> {
@@ -52,8 +53,7 @@ public class Provider {
               .deviceVerificationEndpoint(withDefaults());
         })
         .authorizeHttpRequests(requests -> requests.anyRequest().authenticated())
-        .cors(cors -> cors.configurationSource(
-            request -> request.getRequestURI().equals("/oauth2/authorize") ? null : anyOrigin))
+        .cors(cors -> cors.configurationSource(openToScripts()))
         .exceptionHandling(errors -> errors.defaultAuthenticationEntryPointFor(
             new LoginUrlAuthenticationEntryPoint("/login"), fromBrowser))
         .build();
@@ -66,8 +66,17 @@ public class Provider {
         .authorizeHttpRequests(requests -> requests
             .requestMatchers("/error").permitAll()
             .anyRequest().authenticated())
+        .cors(cors -> cors.configurationSource(openToScripts())) // Some preflights reach this chain.
         .formLogin(withDefaults())
         .build();
+  }
+
+  private static CorsConfigurationSource openToScripts() {
+    var source = new UrlBasedCorsConfigurationSource();
+    for (var path : List.of("/.well-known/*", "/oauth2/jwks", "/oauth2/token", "/oauth2/revoke", "/userinfo")) {
+      source.registerCorsConfiguration(path, new CorsConfiguration().applyPermitDefaultValues());
+    }
+    return source;
   }
 
   /** The library leaves these two pages to the application. */

@@ -43,6 +43,15 @@ spring.security.oauth2.authorizationserver.client:
       authorization-grant-types: [authorization_code, refresh_token, client_credentials]
     token-endpoint-authentication-signing-algorithm: HS256
     token: *rotating
+  tenant:
+    registration:
+      <<: *confidential
+      client-id: tenant
+      client-secret: tenant-secret
+      authorization-grant-types: [authorization_code, refresh_token]
+      redirect-uris: ["http://localhost:3000/callback?tenant=blue", "http://localhost:3000/other"]
+      post-logout-redirect-uris: ["http://localhost:3000/signed-out?tenant=blue"]
+    token: *rotating
   spa:
     registration:
       client-id: spa
@@ -57,6 +66,7 @@ spring.security.oauth2.authorizationserver.client:
       authorization-grant-types: [authorization_code]
       redirect-uris: [http://127.0.0.1/callback]
       scopes: [openid, profile, email]
+    require-authorization-consent: true
   service:
     registration:
       client-id: service
