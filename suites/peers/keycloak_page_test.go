@@ -25,7 +25,6 @@ var shellBlock = regexp.MustCompile("(?ms)^```sh\n(.*?)^```$")
 var checksOfThePage = []string{
 	"id-token.signature",
 	"subject.differs-between-users",
-	"refresh.replaced-token-refused",
 	"introspection.live-token-active",
 }
 

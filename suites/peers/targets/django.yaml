@@ -5,7 +5,7 @@ metadata: # Its OpenID discovery document omits these.
   introspection_endpoint: ${ISSUER}/introspect/
   device_authorization_endpoint: ${ISSUER}/device-authorization/
   grant_types_supported: [authorization_code, implicit, refresh_token, client_credentials, "urn:ietf:params:oauth:grant-type:device_code"]
-lifetimes: {code: 1m}
+lifetimes: {code: 10s}
 users:
   - username: alice
     password: alice-password

@@ -1,6 +1,6 @@
 # The clients of launchers/spring/application.yaml.
 issuer: ${ISSUER}
-lifetimes: {code: 5m}
+lifetimes: {code: 10s}
 users:
   - username: alice
     password: alice-password

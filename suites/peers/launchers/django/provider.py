@@ -31,6 +31,7 @@ def toolkit_settings(origin: str) -> dict[str, object]:
             "write": "Change your data",
         },
         "DEFAULT_SCOPES": ["read"],
+        "AUTHORIZATION_CODE_EXPIRE_SECONDS": 10,  # Short enough for every run to see a code expire.
         "ACCESS_TOKEN_EXPIRE_SECONDS": 600,
         "REFRESH_TOKEN_REUSE_PROTECTION": True,
         "PKCE_REQUIRED": lambda client_id: client_id in {"spa", "native"},

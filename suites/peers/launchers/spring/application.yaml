@@ -17,7 +17,8 @@ spring.security.oauth2.authorizationserver.client:
       post-logout-redirect-uris: [http://localhost:3000/signed-out]
       scopes: [openid, profile, email]
     require-proof-key: false
-    token: &rotating
+    token: &tokens
+      authorization-code-time-to-live: 10s # Short enough for every run to see a code expire.
       reuse-refresh-tokens: false
   web2:
     registration:
@@ -25,7 +26,7 @@ spring.security.oauth2.authorizationserver.client:
       client-id: web2
       client-secret: web2-secret
     require-authorization-consent: true
-    token: *rotating
+    token: *tokens
   post:
     registration:
       <<: *confidential
@@ -33,7 +34,7 @@ spring.security.oauth2.authorizationserver.client:
       client-secret: post-secret
       client-authentication-methods: [client_secret_post]
       authorization-grant-types: [authorization_code, refresh_token]
-    token: *rotating
+    token: *tokens
   jwt:
     registration:
       <<: *confidential
@@ -42,7 +43,7 @@ spring.security.oauth2.authorizationserver.client:
       client-authentication-methods: [client_secret_jwt]
       authorization-grant-types: [authorization_code, refresh_token, client_credentials]
     token-endpoint-authentication-signing-algorithm: HS256
-    token: *rotating
+    token: *tokens
   tenant:
     registration:
       <<: *confidential
@@ -51,7 +52,7 @@ spring.security.oauth2.authorizationserver.client:
       authorization-grant-types: [authorization_code, refresh_token]
       redirect-uris: ["http://localhost:3000/callback?tenant=blue", "http://localhost:3000/other"]
       post-logout-redirect-uris: ["http://localhost:3000/signed-out?tenant=blue"]
-    token: *rotating
+    token: *tokens
   spa:
     registration:
       client-id: spa
@@ -59,6 +60,7 @@ spring.security.oauth2.authorizationserver.client:
       authorization-grant-types: [authorization_code]
       redirect-uris: [http://localhost:3000/callback]
       scopes: [openid, profile, email]
+    token: *tokens
   native:
     registration:
       client-id: native
@@ -67,6 +69,7 @@ spring.security.oauth2.authorizationserver.client:
       redirect-uris: [http://127.0.0.1/callback]
       scopes: [openid, profile, email]
     require-authorization-consent: true
+    token: *tokens
   service:
     registration:
       client-id: service
