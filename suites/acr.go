@@ -11,9 +11,14 @@ import (
 const acrUnknown = "urn:opvet:acr:unknown"
 
 var (
-	acrStated = authorizeObserved("ID tokens have no acr.", func(op *Session) bool { return acrOfSession(op) != "" })
+	acrStated = Probe("acr in ID tokens", func(op *Session) *Lack {
+		if acrOfSession(op) == "" {
+			return NotOffered("An ordinary ID token has no acr.")
+		}
+		return nil
+	})
 
-	acrVoluntaryWorks = authorizeObserved("A request with an unknown acr value brings no code.", func(op *Session) bool {
+	acrVoluntaryWorks = Works("acr.values-accepted", "A request with an unknown acr value brings no code.", func(op *Session) bool {
 		return op.App().Authorize(Set("acr_values", acrUnknown)).Succeeded()
 	})
 
@@ -59,7 +64,7 @@ func acrChecks() []Check {
 		},
 	}, {
 		ID: "acr.returned-on-request", Title: "A provider that states acr also states it when it is asked for",
-		Rule: Should(Core, "5.5.1.1"), Needs: Needs(acrStated),
+		Rule: Should(Core, "5.5.1.1"), Needs: Needs(acrStated, acrVoluntaryWorks),
 		Sends:    "acr_values with the level of the current session, and with an invented value.",
 		Requires: "The ID token has acr: the session's own, if the requested value cannot be provided.",
 		Why:      "The app asked because it has a decision to make, and needs to know what it got.",
@@ -67,8 +72,8 @@ func acrChecks() []Check {
 		Run: func(op *Session) {
 			for _, value := range []string{acrOfSession(op), acrUnknown} {
 				op.Case("acr_values="+value, func() {
-					if response := op.App().Authorize(Set("acr_values", value)); response.Succeeded() {
-						Expect(op.App().Redeem(response).IDToken()).To(HaveClaim("acr", Present))
+					if response := op.App().Authorize(Set("acr_values", value)); Expect(response).To(Succeed()) {
+						Expect(op.App().Redeem(response).IDToken()).To(HaveClaim("acr", ANonEmptyString))
 					}
 				})
 			}
@@ -76,16 +81,54 @@ func acrChecks() []Check {
 	}, {
 		ID: "acr.essential-enforced", Title: "A login that cannot meet an essential acr fails",
 		Rule: Must(Core, "5.5.1.1"), Needs: Needs(Flag("claims_parameter_supported")),
-		Sends:    "A claims parameter that makes an invented acr essential, as value and as values.",
-		Requires: "No code is issued.",
+		Sends:    "A claims parameter that makes an invented acr essential, as value and as values. The user signs in whenever asked.",
+		Requires: "No code is issued, with a session or after a login.",
 		Why:      "The app relies on the provider to turn away a login that is too weak.",
 		Mend:     "Treat an unmet essential acr as a failed authentication, and return an error.",
 		Run: func(op *Session) {
-			op.App().Code()
+			app := op.App()
+			app.Code()
+			op.FreshBrowser()
+			expectFailure := func(demand Object) {
+				Expect(app.AuthorizeUnmeetable(acrEssential(demand))).To(GrantNothing(), NotCrash())
+			}
+			op.Case("through a login", func() { expectFailure(Object{"values": []string{acrUnknown}}) })
+			op.ClearBrowser()
 			for _, demand := range []Object{{"values": []string{acrUnknown}}, {"value": acrUnknown}} {
 				op.Case(demand.JSON(), func() {
-					claims := Object{"id_token": Object{"acr": demand.With(Object{"essential": true})}}
-					Expect(op.App().Until(rpclient.LoginPage).Authorize(Set("claims", claims.JSON()))).To(GrantNothing())
+					app.Code()
+					expectFailure(demand)
+				})
+			}
+		},
+	}, {
+		ID: "acr.essential-met", Title: "An essential acr that the login meets is in the ID token",
+		Rule: Must(Core, "5.5.1.1"), Needs: Needs(Flag("claims_parameter_supported")),
+		Sends:    "A claims parameter that makes the acr of an ordinary login essential: as value, as values, and after an invented one. The same with the step-up acr, if there is one.",
+		Requires: "The sign-in succeeds, after a new login if need be, and the ID token's acr is that value.",
+		Why:      "An app that demands a level rejects a token without it, and could sign nobody in.",
+		Mend:     "Compare the login's acr with each requested value, and return the one that it meets.",
+		Run: func(op *Session) {
+			app, config := op.App(), op.Provider.Config
+			expectMet := func(level string, demand Object) {
+				if response := app.Authorize(acrEssential(demand)); Expect(response).To(Succeed()) {
+					Expect(app.Redeem(response).IDToken()).To(HaveClaim("acr", Exactly(level)))
+				}
+			}
+			op.Case("an ordinary login", func() {
+				op.FreshBrowser()
+				level := acrOfLogin(op)
+				for _, demand := range []Object{{"values": []string{level}}, {"value": level}, {"values": []string{acrUnknown, level}}} {
+					op.Case(demand.JSON(), func() { expectMet(level, demand) })
+				}
+			})
+			if op.Has(acrStepUp) {
+				op.Case("the step-up acr", func() {
+					op.FreshBrowserFor(config.Users[slices.IndexFunc(config.Users, acrHasSecondFactor)])
+					// A provider that cannot step up must refuse, and acr.step-up reports that it cannot.
+					if response := app.AuthorizeUnmeetable(acrEssential(Object{"values": []string{config.StepUpACR}})); response.Succeeded() {
+						Expect(app.Redeem(response).IDToken()).To(HaveClaim("acr", Exactly(config.StepUpACR)))
+					}
 				})
 			}
 		},
@@ -116,3 +159,22 @@ func acrChecks() []Check {
 func acrHasSecondFactor(user target.User) bool { return user.TOTPSecret != "" }
 
 func acrOfSession(op *Session) string { return op.App().SignIn().IDToken().Claims.String("acr") }
+
+func acrEssential(demand Object) Edit {
+	return Set("claims", Object{"id_token": Object{"acr": demand.With(Object{"essential": true})}}.JSON())
+}
+
+// acrOfLogin signs in and returns the level that the provider states, if need be on request.
+func acrOfLogin(op *Session) string {
+	app := op.App()
+	if level := acrOfSession(op); level != "" {
+		return level
+	}
+	if response := app.Authorize(Set("claims", `{"id_token":{"acr":null}}`)); response.Succeeded() {
+		if level := app.Redeem(response).IDToken().Claims.String("acr"); level != "" {
+			return level
+		}
+	}
+	op.Skip(NotOffered("ID tokens have no acr, even on request."))
+	return ""
+}

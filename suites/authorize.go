@@ -4,6 +4,7 @@ import (
 	"maps"
 	"net/http"
 	"slices"
+	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
@@ -40,17 +41,24 @@ func authorizeChecks() []Check {
 	}, {
 		ID: "authorize.post-accepted", Title: "An authorization request can be sent by POST",
 		Rule:     Must(Core, "3.1.2.1"),
-		Sends:    "The request as a form, before and after the user has signed in.",
-		Requires: "It succeeds, as it does by GET.",
+		Sends:    "The request as a form on the app's site, before and after the user has signed in.",
+		Requires: "It succeeds, as it does by GET. The browser withholds SameSite cookies from such a form, so a new login is allowed.",
 		Why:      "Apps use POST when a request is too long for an address, or should stay out of logs.",
 		Mend:     "Route POST to the same handler, and carry its parameters through the login.",
 		Run: func(op *Session) {
 			op.App().Code()
+			asByGET := func(r *Response) []Mismatch {
+				if !r.Succeeded() {
+					return Succeed()(r)
+				}
+				return stateKept(op, r.Sent.Get("state"))(r)
+			}
 			op.FreshBrowser()
-			op.Case("no session", func() { Expect(op.App().Authorize(ByPOST)).To(Succeed()) })
-			op.EachResponseType(authorizeSignInTypes, func(app *App, _ string) {
+			op.Case("no session", func() { Expect(op.App().Authorize(ByPOST)).To(asByGET) })
+			// Each may cost a login, so one type stands for each flow.
+			op.EachResponseType([]string{"code", "id_token", "code id_token"}, func(app *App, _ string) {
 				app.Granted()
-				Expect(app.Authorize(ByPOST)).To(Succeed())
+				Expect(app.Authorize(ByPOST)).To(asByGET)
 			})
 		},
 	}, {
@@ -94,13 +102,12 @@ func authorizeChecks() []Check {
 		Why:      "Client libraries keep scopes in sets, and write them in any order.",
 		Mend:     "Split scope at spaces, and look for openid anywhere in it.",
 		Run: func(op *Session) {
-			app, other := op.App(), "profile"
-			if !op.Provider.Lists("scopes_supported", other) && op.Provider.Lists("scopes_supported", "email") {
-				other = "email"
-			}
-			app.SignIn(Scope("openid " + other)).IDToken()
+			app := op.App()
+			usable := app.UsableScopes()
+			scopes := strings.Join(append([]string{"openid"}, usable[:min(len(usable), 1)]...), " ")
+			app.SignIn(Scope(scopes)).IDToken()
 
-			response := app.Authorize(Scope(other+" openid"), func(r *rpclient.Request) { slices.Reverse(r.Params) })
+			response := app.Authorize(Scope(authorizeReversed(scopes)), func(r *rpclient.Request) { slices.Reverse(r.Params) })
 
 			if Expect(response).To(Succeed()) {
 				Expect(app.Exchange(response)).To(HaveMember("id_token", ANonEmptyString))
@@ -121,7 +128,7 @@ func authorizeChecks() []Check {
 				for _, name := range slices.Sorted(maps.Keys(response.Params)) {
 					Expect(response).To(HaveParam(name, Where("a single value", func(string) bool { return true })))
 				}
-				Expect(response).To(HaveParam("code", Not(Exactly(planted))))
+				Expect(response).To(HaveParam("code", Not(Exactly(planted))), NotCrash())
 			})
 		},
 	}, {

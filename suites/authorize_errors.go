@@ -55,9 +55,14 @@ func authorizeErrorChecks() []Check {
 		Run: func(op *Session) {
 			app, foreign := op.App(), Set("redirect_uri", authorizeForeignURI)
 			app.Code()
-			op.Case("invented client", func() { Expect(app.Authorize(Set("client_id", Random()), foreign)).To(StayAtProvider()) })
-			op.Case("no client", func() { Expect(app.Authorize(Remove("client_id"), foreign)).To(StayAtProvider()) })
-			op.Case("invented client, another's redirect URI", func() { Expect(app.Authorize(Set("client_id", Random()))).To(StayAtProvider()) })
+			try := func(edits ...Edit) {
+				response := app.Authorize(edits...)
+				Expect(response).To(StayAtProvider())
+				authorizeWarnOfCrash(op, redirectInformsUser, response)
+			}
+			op.Case("invented client", func() { try(Set("client_id", Random()), foreign) })
+			op.Case("no client", func() { try(Remove("client_id"), foreign) })
+			op.Case("invented client, another's redirect URI", func() { try(Set("client_id", Random())) })
 		},
 	}, {
 		ID: "authorize.repeated-parameter-refused", Title: "A request that repeats a parameter is refused",
@@ -85,7 +90,7 @@ func authorizeErrorChecks() []Check {
 		Mend:     "Apply a default scope, or answer invalid_scope.",
 		Run: func(op *Session) {
 			op.App().Code()
-			Expect(op.App().Authorize(Remove("scope", "nonce"))).To(authorizeNotCrash)
+			Expect(op.App().Authorize(Remove("scope", "nonce"))).To(NotCrash())
 		},
 	}, {
 		ID: "authorize.malformed-values-handled", Title: "A malformed optional parameter causes no server error",
@@ -103,7 +108,7 @@ func authorizeErrorChecks() []Check {
 				{Name: "prompt", Value: authorizeUnknownValue}, {Name: "display", Value: authorizeUnknownValue},
 			} {
 				op.Case(bad.Name+"="+bad.Value, func() {
-					Expect(op.App().Until(rpclient.LoginPage).Authorize(Set(bad.Name, bad.Value))).To(authorizeNotCrash)
+					Expect(op.App().Until(rpclient.LoginPage).Authorize(Set(bad.Name, bad.Value))).To(NotCrash())
 				})
 			}
 		},
@@ -121,7 +126,9 @@ func authorizeErrorChecks() []Check {
 				{Name: "response_type", Value: authorizeUnknownValue}, {Name: "scope", Value: "openid " + authorizeUnknownValue},
 				{Name: "code_challenge_method", Value: authorizeUnknownValue}, {Name: "prompt", Value: "none login"},
 			} {
-				op.Case(bad.Name+"="+bad.Value, func() { Expect(app.Authorize(Set(bad.Name, bad.Value))).To(authorizeNotStrand) })
+				op.Case(bad.Name+"="+bad.Value, func() {
+					Expect(promptUnlessCrashing(op, app.Authorize(Set(bad.Name, bad.Value)))).To(authorizeNotStrand)
+				})
 			}
 		},
 	}, {
@@ -158,12 +165,6 @@ func authorizeErrorChecks() []Check {
 			})
 		},
 	}}
-}
-
-// authorizeNotCrash accepts any ending but a server error.
-func authorizeNotCrash(r *Response) []Mismatch {
-	crashed := r.Page().Status >= 500 || r.Get("error") == "server_error"
-	return Unless(!crashed, "the end of the visit", "success or a refusal of the request", r.String())
 }
 
 // authorizeNotStrand accepts any ending but an error page with no way back. RFC

@@ -27,32 +27,32 @@ var (
 	authorizeInteractionErrors = []string{"login_required", "interaction_required", "consent_required", "account_selection_required"}
 )
 
-// authorizeObserved needs a trait that only trying can reveal. Each worker tries once.
-func authorizeObserved(lack string, probe func(op *Session) bool) Need {
-	return Need{Test: func(op *Session) *Lack {
-		if Remember(op, lack, func() bool { return probe(op) }) {
-			return nil
-		}
-		return NotOffered("%s", lack)
-	}}
+// authorizeLoginPage needs a login page that the agent recognises as one.
+var authorizeLoginPage = Probe("login page", func(op *Session) *Lack {
+	var response *Response
+	op.InFreshBrowser(func() { response = op.App().Until(rpclient.LoginPage).Authorize() })
+	switch {
+	case response.Met(rpclient.LoginPage):
+		return nil
+	case !response.Grants():
+		op.Abort("a request with no session led to no login page, but to %s", response)
+	case len(response.Pages) == 0:
+		return BlockedBy("authorize.login-required", "The provider issues a code with no login.")
+	}
+	return NotConfigured("None of the provider's pages was recognised as a login form.", "Name the form's fields under login.selectors in the target file.")
+})
+
+var authorizeTakesPOST = Works("authorize.post-accepted", "An authorization request by POST does not work.", func(op *Session) (works bool) {
+	op.InFreshBrowser(func() { works = op.App().Authorize(ByPOST).Succeeded() })
+	return works
+})
+
+// authorizeWarnOfCrash is for a rule that a server error does not break, though the user is told nothing.
+func authorizeWarnOfCrash(op *Session, rule Rule, response *Response) {
+	if response.Crashed() {
+		op.Under(rule, func() { Expect(promptUnlessCrashing(op, response)).To(NotCrash()) })
+	}
 }
-
-var (
-	authorizeLoginPage = authorizeObserved("The provider shows no login page.", func(op *Session) (shown bool) {
-		op.InFreshBrowser(func() { shown = op.App().Until(rpclient.LoginPage).Authorize().Met(rpclient.LoginPage) })
-		return shown
-	})
-
-	authorizeRemembersUser = AllOf(SingleSignOn, authorizeObserved("The provider shows a page at every sign-in.", func(op *Session) bool {
-		op.App().Code()
-		return len(op.App().Code().Pages) == 0
-	}))
-
-	authorizeConsentPage = authorizeObserved("The provider shows no consent page, even for prompt=consent.", func(op *Session) bool {
-		op.App().Code()
-		return op.App().Until(rpclient.ConsentPage).Authorize(Set("prompt", "consent")).Met(rpclient.ConsentPage)
-	})
-)
 
 // authorizeUnattended returns the app with a user who touches no page.
 func authorizeUnattended(app *App) *App {
@@ -65,7 +65,7 @@ func authorizeEachMode(op *Session, run func(app *App)) {
 	op.Case("default response mode", func() { run(op.App()) })
 	for _, mode := range []string{Fragment, FormPosted} {
 		op.Case("response_mode="+mode, func() {
-			if op.Has(responseModeNamed(mode)) {
+			if responseModeUsable(op, mode) {
 				run(op.App().With(Set("response_mode", mode)))
 			}
 		})
@@ -82,30 +82,23 @@ type authorizeMistake struct {
 	early bool
 	// sessionless marks what needs a browser in which nobody is signed in.
 	sessionless bool
-	commit      func(op *Session, app *App) *Response
+	// denied marks a request whose consent page the user answers with a refusal.
+	denied bool
+	edit   Edit
 }
 
 func authorizeMistakes() []authorizeMistake {
-	sending := func(edit Edit) func(*Session, *App) *Response {
-		return func(_ *Session, app *App) *Response { return app.Authorize(edit) }
-	}
-	deny := func(op *Session, app *App) *Response {
-		if !op.Has(authorizeConsentPage) {
-			return nil
-		}
-		return app.Denying().Authorize(Set("prompt", "consent"))
-	}
 	code := []string{"code"}
 	return []authorizeMistake{
-		{label: "nobody signed in", sessionless: true, commit: sending(authorizeSilently)},
-		{label: "contradictory prompt", commit: sending(Set("prompt", "none login"))},
-		{label: "unknown response type", types: code, early: true, commit: sending(Set("response_type", authorizeUnknownValue))},
-		{label: "no response type", types: code, early: true, commit: sending(Remove("response_type"))},
-		{label: "malformed hint", types: code, commit: sending(Set("id_token_hint", "not.a.token"))},
-		{label: "unknown PKCE method", types: code, commit: sending(Set("code_challenge_method", authorizeUnknownValue))},
-		{label: "unknown scope", types: code, commit: sending(AlsoScope(authorizeUnknownValue))},
-		{label: "no nonce", types: WithFrontIDToken, commit: sending(Remove("nonce"))},
-		{label: "consent denied", types: []string{"code", "id_token", "code id_token"}, commit: deny},
+		{label: "nobody signed in", sessionless: true, edit: authorizeSilently},
+		{label: "contradictory prompt", edit: Set("prompt", "none login")},
+		{label: "unknown response type", types: code, early: true, edit: Set("response_type", authorizeUnknownValue)},
+		{label: "no response type", types: code, early: true, edit: Remove("response_type")},
+		{label: "malformed hint", types: code, edit: Set("id_token_hint", "not.a.token")},
+		{label: "unknown PKCE method", types: code, edit: Set("code_challenge_method", authorizeUnknownValue)},
+		{label: "unknown scope", types: code, edit: AlsoScope(authorizeUnknownValue)},
+		{label: "no nonce", types: WithFrontIDToken, edit: Remove("nonce")},
+		{label: "consent denied", types: []string{"code", "id_token", "code id_token"}, denied: true, edit: consentPrompt},
 	}
 }
 
@@ -130,11 +123,17 @@ func (e authorizeErrors) provoke(op *Session, mistake authorizeMistake, judge fu
 		return mistake.types != nil && !slices.Contains(mistake.types, responseType) || mistake.early && e.mode != ""
 	})
 	run := func() {
-		op.EachResponseType(types, func(app *App, _ string) {
+		op.EachResponseType(types, func(app *App, responseType string) {
+			if mistake.denied {
+				if !op.Has(consentPageShown) {
+					return
+				}
+				app = consentAppFor(op, app, responseType).Denying()
+			}
 			if e.mode != "" {
 				app = app.With(Set("response_mode", e.mode))
 			}
-			if response := mistake.commit(op, app); response != nil && response.Params.Has("error") {
+			if response := app.Authorize(mistake.edit); response.Params.Has("error") {
 				judge(response)
 			}
 		})
@@ -146,22 +145,21 @@ func (e authorizeErrors) provoke(op *Session, mistake authorizeMistake, judge fu
 	run()
 }
 
-// need is met if any error comes back. That none does is the finding of other checks.
+// need is met if any error comes back in the default mode. If none does, then neither does that of a
+// silent request with no session, which other checks report.
 func (e authorizeErrors) need() Need {
-	lack := "No error comes back to the app"
-	if len(e.types) == 1 {
-		lack += " for response_type=" + e.types[0]
-	} else if !slices.Contains(e.types, "code") {
-		lack += " in an implicit or hybrid flow"
-	}
-	if e.mode != "" {
-		lack += " with response_mode=" + e.mode
-	}
-	return AllOf(AnyResponseType(e.types), authorizeObserved(lack+".", func(op *Session) (found bool) {
-		return slices.ContainsFunc(authorizeMistakes(), func(mistake authorizeMistake) bool {
-			e.provoke(op, mistake, func(*Response) { found = true })
-			return found
-		})
+	return AllOf(AnyResponseType(e.types), Probe("errors of "+strings.Join(e.types, ", "), func(op *Session) *Lack {
+		found := false
+		for _, mistake := range authorizeMistakes() {
+			if (authorizeErrors{types: e.types}).provoke(op, mistake, func(*Response) { found = true }); found {
+				return nil
+			}
+		}
+		signIns := slices.DeleteFunc(slices.Clone(e.types), func(responseType string) bool { return !slices.Contains(authorizeSignInTypes, responseType) })
+		if !op.Has(AnyResponseType(signIns)) {
+			return NotOffered("The provider sends no error to the app in its only such flow, that of plain OAuth.")
+		}
+		return BlockedBy(promptNoneOwner, "No error comes back to the app.")
 	}))
 }
 

@@ -1,12 +1,14 @@
 package suites
 
 import (
+	"cmp"
 	"mime"
 	"net/http"
 	"net/url"
 	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/rpclient"
 )
 
 func backChannelChecks() []Check {
@@ -20,7 +22,7 @@ func backChannelChecks() []Check {
 		Run: func(op *Session) {
 			app := op.NotifiedApp()
 			app.LogOut(app.SignInAfresh().ID)
-			backChannelExpectRequest(op, app)
+			backChannelExpectRequest(op, app.Notifications(1))
 		},
 	}, {
 		ID: "backchannel.notifies-other-clients", Title: "Every app of the session gets a back-channel request",
@@ -36,7 +38,11 @@ func backChannelChecks() []Check {
 
 			app.LogOut(app.SignIn().ID)
 
-			if !backChannelExpectRequest(op, other) || len(app.Notifications(1)) == 0 {
+			received := other.Notifications(1)
+			if len(received) == 0 && len(app.Route.Await(op.Context(), 0)) == 0 {
+				op.Need(backChannelDelivers)
+			}
+			if !backChannelExpectRequest(op, received) || len(app.Notifications(1)) == 0 {
 				return
 			}
 			// A wrong aud in every token is the finding of token-claims.
@@ -65,13 +71,16 @@ func backChannelChecks() []Check {
 		},
 	}, {
 		ID: "backchannel.keeps-registered-query", Title: "A back-channel request keeps the query of the registered address",
-		Rule: Must(BackChannel, "2.2"), Needs: Needs(backChannelDelivers, backChannelQuery),
+		Rule: Must(BackChannel, "2.2"), Needs: Needs(backChannelDelivers),
 		Sends:    "A logout by a client whose backchannel_logout_uri has a query.",
 		Requires: "The request has that query.",
 		Why:      "Apps use it to tell tenants or providers apart.",
 		Mend:     "Post to the address exactly as it was registered.",
 		Run: func(op *Session) {
 			app := op.NotifiedApp()
+			if !strings.Contains(app.Route.URL, "?") {
+				op.Skip(NotConfigured("The client's backchannel_logout_uri has no query.", "Register one with a query, and give it in the client's metadata."))
+			}
 			app.LogOut(app.SignInAfresh().ID)
 			logoutExpectQuery(op, app.Route.URL, app.Notification().URL)
 		},
@@ -79,7 +88,7 @@ func backChannelChecks() []Check {
 		ID: "backchannel.sent-once", Title: "A back-channel request that succeeded is not sent again",
 		Rule: Should(BackChannel, "2.5"), Needs: Needs(backChannelDelivers),
 		Sends:    "Two sign-ins to one client in one browser, and a logout. The client answers 200.",
-		Requires: "The same logout token does not arrive twice before the logout is over.",
+		Requires: "The same logout token does not arrive again within a second.",
 		Why:      "Apps refuse a token that they have seen, and log it as an attack.",
 		Mend:     "List each client once, and retry only after a failure that may pass.",
 		Run: func(op *Session) {
@@ -88,7 +97,7 @@ func backChannelChecks() []Check {
 			app.LogOut(app.SignIn().ID)
 
 			first, copies := app.Notification(), 0
-			for _, request := range app.Notifications(1) {
+			for _, request := range app.NotificationsWithCopies() {
 				if string(request.RequestBody) == string(first.RequestBody) {
 					copies++
 				}
@@ -107,7 +116,7 @@ func backChannelChecks() []Check {
 		},
 	}, {
 		ID: "backchannel.logout-revokes-refresh-tokens", Title: "A logout revokes refresh tokens that are not for offline access",
-		Rule: Should(BackChannel, "2.7"), Needs: Needs(Flag("backchannel_logout_supported"), Logout, SingleSignOn, refreshWorks, backChannelOnlineRefresh),
+		Rule: Should(BackChannel, "2.7"), Needs: Needs(Flag("backchannel_logout_supported"), Logout, Refresh, backChannelOnlineRefresh, logoutEndsSessions),
 		Sends:    "A sign-in without offline_access, a logout, and then the refresh token.",
 		Requires: "The refresh is refused.",
 		Why:      "The app would keep its access although the user has signed out.",
@@ -115,15 +124,15 @@ func backChannelChecks() []Check {
 		Run: func(op *Session) {
 			app := op.App()
 			tokens := app.SignInAfresh()
-			refreshToken := revocationRefreshed(app, tokens).Refresh
+			refreshToken := cmp.Or(app.Refresh(tokens.Refresh).Tokens().Refresh, tokens.Refresh)
 
 			app.LogOut(tokens.ID, logoutStaying)
 
-			Expect(app.Refresh(refreshToken)).To(BeRefusal())
+			Expect(app.RefreshSoon("The logout", refreshToken)).To(BeRefusal())
 		},
 	}, {
 		ID: "backchannel.logout-spares-offline-tokens", Title: "A refresh token for offline access outlives a logout",
-		Rule: Should(BackChannel, "2.7"), Needs: Needs(Flag("backchannel_logout_supported"), Logout, refreshWorks, backChannelOfflineRefresh),
+		Rule: Should(BackChannel, "2.7"), Needs: Needs(Flag("backchannel_logout_supported"), Logout, Refresh, backChannelOfflineRefresh),
 		Sends:    "A sign-in with offline_access, a logout, and then the refresh token.",
 		Requires: "The refresh succeeds.",
 		Why:      "The user has allowed the app to work while they are away, and its background jobs would stop.",
@@ -131,9 +140,12 @@ func backChannelChecks() []Check {
 		Run: func(op *Session) {
 			app := op.App()
 			tokens := app.SignInAfresh(backChannelOffline...)
-			refreshToken := revocationRefreshed(app, tokens).Refresh
+			refreshToken := cmp.Or(app.Refresh(tokens.Refresh).Tokens().Refresh, tokens.Refresh)
 
-			app.LogOut(tokens.ID, logoutStaying)
+			if response := app.LogOut(tokens.ID, logoutStaying); len(logoutNoError(response)) > 0 {
+				op.Need(logoutEndsSessions)
+				op.Abort("a logout for set-up ended in %s", response)
+			}
 
 			Expect(app.Refresh(refreshToken)).To(IssueTokens())
 		},
@@ -141,33 +153,25 @@ func backChannelChecks() []Check {
 }
 
 var (
-	// backChannelDelivers spares a provider that sends nothing a row of errors.
-	// That defect is not lost: backchannel.notifies-client fails on it.
 	backChannelDelivers = AllOf(BackChannelLogout,
-		Witnessed("No back-channel logout request comes; see backchannel.notifies-client.", func(op *Session) bool {
+		Works("backchannel.notifies-client", "No back-channel logout request comes.", func(op *Session) bool {
 			app := op.NotifiedApp()
-			app.LogOut(app.SignInAfresh().ID)
+			op.InFreshBrowser(func() { app.LogOut(app.SignIn().ID) })
 			return len(app.Notifications(1)) > 0
 		}))
 
 	backChannelOffline = []Edit{AlsoScope("offline_access"), Set("prompt", "consent")}
 
-	backChannelOfflineRefresh = AllOf(Listed("scopes_supported", "offline_access"), Need{Test: func(op *Session) *Lack {
+	backChannelOfflineRefresh = Need{Test: func(op *Session) *Lack {
 		app := op.App()
 		if response := app.Authorize(backChannelOffline...); response.Get("code") != "" {
 			tokens := app.Redeem(response)
-			if scope := tokens.Reply.JSON.String("scope"); tokens.Refresh != "" && (scope == "" || strings.Contains(scope, "offline_access")) {
+			scope, listed := tokens.Reply.JSON.String("scope"), op.Provider.Lists("scopes_supported", "offline_access")
+			if tokens.Refresh != "" && (scope == "" && listed || strings.Contains(scope, "offline_access")) {
 				return nil
 			}
 		}
 		return NotOffered("The provider does not give the client offline access.")
-	}})
-
-	backChannelQuery = Need{Test: func(op *Session) *Lack {
-		if !strings.Contains(op.NotifiedApp().Route.URL, "?") {
-			return NotConfigured("The client's backchannel_logout_uri has no query.", "Register one with a query, and give it in the client's metadata.")
-		}
-		return nil
 	}}
 
 	backChannelOnlineRefresh = Need{Test: func(op *Session) *Lack {
@@ -179,9 +183,11 @@ var (
 	}}
 )
 
-func backChannelExpectRequest(op *Session, app *NotifiedApp) bool {
-	count := len(app.Notifications(1))
-	return op.That("the requests to the back-channel logout URI", count, Where("one or more", func(count int) bool { return count > 0 }))
+func backChannelExpectRequest(op *Session, received []*rpclient.Exchange) (came bool) {
+	op.As(Withheld, func() {
+		came = op.That("the requests to the back-channel logout URI", len(received), Where("one or more", func(count int) bool { return count > 0 }))
+	})
+	return came
 }
 
 // logoutSessionSupportDeclared is the same recommendation in the texts of both channels.

@@ -44,13 +44,9 @@ func logoutTokenChecks() []Check {
 				return
 			}
 
-			before := len(app.Notifications(1))
-			app.LogOut(app.SignInAfresh().ID)
-			received := app.Notifications(before + 1)
-			if len(received) == before {
-				op.Abort("the second logout brought no back-channel request")
-			}
-			Expect(op.LogoutToken(received[len(received)-1])).To(HaveClaim("jti", Not(Exactly(first.Claims["jti"]))))
+			app.StartOver()
+			_, second := backChannelTokens(op, app)
+			Expect(second).To(HaveClaim("jti", Not(Exactly(first.Claims["jti"]))))
 		},
 	}, {
 		ID: "backchannel.token-expires", Title: "A logout token has an expiry",
@@ -93,6 +89,9 @@ func logoutTokenChecks() []Check {
 		Mend:     "Put anything further in claims of its own.",
 		Run: func(op *Session) {
 			_, token := backChannelTokens(op, op.NotifiedApp())
+			if !AnObject.Holds(Member(token.Claims.Object("events"), backChannelEvent)) {
+				op.Skip(BlockedBy("backchannel.token-event", "The logout token has no logout event."))
+			}
 			That(token, "the number of members in the logout event", len(token.Claims.Object("events").Object(backChannelEvent)), Exactly(0))
 		},
 	}, {
@@ -156,7 +155,7 @@ func backChannelExpectSigned(op *Session, app *NotifiedApp) string {
 
 func backChannelExpectNames(op *Session, app *NotifiedApp) {
 	idToken, token := backChannelTokens(op, app)
-	Expect(token).To(Either(HaveClaim("sub", Present), HaveClaim("sid", Present)))
+	Expect(token).To(Either(HaveClaim("sub", ANonEmptyString), HaveClaim("sid", ANonEmptyString)))
 	for _, name := range []string{"sub", "sid"} {
 		if token.Claims.Has(name) && idToken.Claims.String(name) != "" {
 			Expect(token).To(HaveClaim(name, Exactly(idToken.Claims.String(name))))

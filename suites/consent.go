@@ -1,6 +1,7 @@
 package suites
 
 import (
+	"slices"
 	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
@@ -8,47 +9,132 @@ import (
 )
 
 var (
-	consentAskedOfNewApps = AllOf(DynamicRegistration, authorizeObserved("The provider asks no consent for a new client.", func(op *Session) bool {
-		return consentFirstPage(op).Kind == rpclient.ConsentPage
-	}))
+	consentPrompt = Set("prompt", "consent")
+
+	consentAskedOfNewApps = AllOf(DynamicRegistration, Need{Test: func(op *Session) *Lack {
+		if !consentOfNewApps(op).asked {
+			return NotOffered("The provider asks no consent for a client that has just registered.")
+		}
+		return nil
+	}})
 
 	// A provider may settle all of a client's scopes on its first page.
-	consentOmitsEmail = authorizeObserved("The first consent page already speaks of the email address.", func(op *Session) bool {
-		text := strings.ReplaceAll(strings.ToLower(consentFirstPage(op).Text), "e-mail", "email")
-		return !strings.Contains(text, "email")
+	consentOmitsEmail = Need{Test: func(op *Session) *Lack {
+		if consentOfNewApps(op).namesEmail {
+			return NotOffered("The provider does not ask scope by scope: its first consent page already speaks of the email address.")
+		}
+		return nil
+	}}
+
+	// consentPageShown needs consentApp.
+	consentPageShown = Probe("consent page", func(op *Session) *Lack {
+		op.App().Code()
+		if consentAskedAgainApp(op) == nil && !op.Has(consentAskedOfNewApps) && consentUnaskedApp(op) == nil {
+			return consentLack()
+		}
+		return nil
 	})
 )
 
-func consentFirstPage(op *Session) rpclient.Page {
-	return Remember(op, "first consent page", func() rpclient.Page {
-		return op.NewApp(MainClient).Until(rpclient.ConsentPage).Authorize().Page()
+func consentLack() *Lack {
+	return NotConfigured("No client of the target is shown a consent page, even with prompt=consent.",
+		"If the provider can ask for consent, add a client that requires it and that the first user has not yet allowed.")
+}
+
+type consentFirstPage struct{ asked, namesEmail bool }
+
+func consentOfNewApps(op *Session) consentFirstPage {
+	return Remember(op, "first consent page", func() consentFirstPage {
+		page := op.NewApp(MainClient).Until(rpclient.ConsentPage).Authorize().Page()
+		text := strings.ReplaceAll(strings.ToLower(page.Text), "e-mail", "email")
+		return consentFirstPage{page.Kind == rpclient.ConsentPage, strings.Contains(text, "email")}
 	})
+}
+
+func consentShownTo(app *App) bool {
+	return app.Until(rpclient.ConsentPage).Authorize(consentPrompt).Met(rpclient.ConsentPage)
+}
+
+// consentAskedAgainApp returns a client for which prompt=consent overrides the consent on record, or nil.
+func consentAskedAgainApp(op *Session) *App {
+	return op.AppThat(MainClient, "is asked for consent again", func(app *App) bool {
+		// A native app is asked every time, whatever the prompt.
+		if app.Metadata.String("application_type") == "native" {
+			return false
+		}
+		app.Code()
+		return consentShownTo(app)
+	})
+}
+
+// consentUnaskedApp returns a client that asks for a scope which the user has yet to allow, or nil.
+func consentUnaskedApp(op *Session) *App {
+	for _, scope := range []string{"openid", "profile", "email"} {
+		asking := func(app *App) bool { return consentShownTo(app.With(AlsoScope(scope))) }
+		if app := op.AppThat(MainClient, "is asked for consent to "+scope, asking); app != nil {
+			return app.With(AlsoScope(scope))
+		}
+	}
+	return nil
+}
+
+// consentApp returns an app whose request for a code leads to a consent page, for as
+// long as the user does not allow it. It needs consentPageShown.
+func consentApp(op *Session) *App {
+	app := consentAskedAgainApp(op)
+	switch {
+	case app != nil:
+	case op.Has(consentAskedOfNewApps):
+		app = op.NewApp(MainClient)
+	default:
+		app = consentUnaskedApp(op)
+	}
+	return app.With(consentPrompt)
+}
+
+// consentAppFor is consentApp for the code flow. In another, it is the one client that has the response type.
+func consentAppFor(op *Session, app *App, responseType string) *App {
+	if responseType == "code" {
+		return consentApp(op)
+	}
+	return app.With(consentPrompt)
+}
+
+// consentAsked returns the response, or skips the case if the user has meanwhile allowed the request for good.
+func consentAsked(op *Session, response *Response) *Response {
+	if response.Grants() && !response.Met(rpclient.ConsentPage) {
+		op.Skip(consentLack())
+	}
+	return response
 }
 
 func consentChecks() []Check {
 	return []Check{{
 		ID: "consent.denial-reported", Title: "When the user denies access, the app gets access_denied",
-		Rule: Must(RFC6749, "4.1.2.1"), Needs: Needs(AnyOf(authorizeConsentPage, consentAskedOfNewApps)),
+		Rule: Must(RFC6749, "4.1.2.1"), Needs: Needs(consentPageShown),
 		Sends:    "Requests whose consent page the user answers with a refusal.",
-		Requires: "The browser returns with access_denied and nothing else. After prompt=consent, consent_required is allowed too.",
+		Requires: "The browser returns with access_denied and nothing else, and the same request then brings no code unasked. After prompt=consent, consent_required is allowed too.",
 		Why:      "A refusal has to stop the access, and the app has to tell it from a breakdown.",
 		Mend:     "Read which button was pressed, and redirect with access_denied.",
 		Run: func(op *Session) {
 			if op.Has(consentAskedOfNewApps) {
-				op.Case("a new client", func() { Expect(op.NewApp(MainClient).Denying().Authorize()).To(ReturnError("access_denied")) })
+				op.Case("a new client", func() {
+					app := op.NewApp(MainClient)
+					if Expect(app.Denying().Authorize()).To(ReturnError("access_denied")) {
+						op.Case("asking again", func() { Expect(authorizeUnattended(app).Authorize()).To(GrantNothing()) })
+					}
+				})
 			}
-			if !op.Has(authorizeConsentPage) {
-				return
-			}
-			op.EachResponseType(authorizeSignInTypes, func(app *App, _ string) {
-				if response := app.Denying().Authorize(Set("prompt", "consent")); response.Met(rpclient.ConsentPage) {
+			op.EachResponseType(authorizeSignInTypes, func(app *App, responseType string) {
+				response := consentAsked(op, consentAppFor(op, app, responseType).Denying().Authorize())
+				if response.Met(rpclient.ConsentPage) {
 					Expect(response).To(ReturnError("access_denied", "consent_required"))
 				}
 			})
 		},
 	}, {
 		ID: "consent.wider-scope-asked", Title: "Consent to one scope does not cover another",
-		Rule: Should(RFC6749, "10.2"), Needs: Needs(Listed("scopes_supported", "email"), consentAskedOfNewApps, consentOmitsEmail),
+		Rule: Should(RFC6749, "10.2"), Needs: Needs(consentAskedOfNewApps, consentOmitsEmail),
 		Sends:    "A new client's request for openid, which the user allows, and then one that adds email.",
 		Requires: "The user is asked again, or the new scope is not granted.",
 		Why:      "Otherwise an app asks for little once, and takes the rest unseen.",
@@ -59,12 +145,21 @@ func consentChecks() []Check {
 
 			response := authorizeUnattended(app).Authorize(AlsoScope("email"))
 
+			if response.Get("error") == "invalid_scope" {
+				op.Skip(NotPermitted("The provider refuses the scope email to a registered client.", "Allow it, or set scope under registration.metadata in the target file."))
+			}
 			if !response.Grants() {
-				Expect(response).To(GrantNothing())
+				Expect(response).To(NotCrash())
 				return
 			}
-			withoutEmail := Where("a scope without email", func(scope string) bool { return !authorizeNames(scope, "email") })
-			Expect(app.Redeem(response).Reply).To(HaveMember("scope", withoutEmail))
+			tokens := app.Redeem(response)
+			granted := app.GrantedScopes(tokens, "email")
+			if slices.Contains(granted, "email") && !tokens.Reply.JSON.Has("scope") {
+				op.Need(Listed("scopes_supported", "email")) // an unknown scope is dropped without a word
+			}
+			That(tokens.Reply, "the scope granted", strings.Join(granted, " "), Where("a scope without email", func(scope string) bool {
+				return !authorizeNames(scope, "email")
+			}))
 		},
 	}}
 }

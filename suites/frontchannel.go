@@ -14,9 +14,10 @@ const frontChannelURI = "frontchannel_logout_uri"
 
 func frontChannelChecks() []Check {
 	offered := AllOf(Flag("frontchannel_logout_supported"), Logout, Client(frontChannelClient))
-	loaded := AllOf(offered, Witnessed("No front-channel frame is loaded; see frontchannel.loads-logout-uri.", func(op *Session) bool {
-		app := op.AppFor(frontChannelClient)
-		return frontChannelLoaded(app, app.LogOut(app.SignInAfresh().ID)) != nil
+	loaded := AllOf(offered, Works("frontchannel.loads-logout-uri", "No front-channel frame is loaded.", func(op *Session) (loads bool) {
+		app := logoutAppFor(op, frontChannelClient)
+		op.InFreshBrowser(func() { loads = frontChannelLoaded(app, app.LogOut(app.SignIn().ID)) != nil })
+		return loads
 	}))
 	withSessions := Flag("frontchannel_logout_session_supported")
 	return []Check{logoutSessionSupportDeclared("frontchannel", "front-channel", Should(FrontChannel, "3")), {
@@ -27,7 +28,7 @@ func frontChannelChecks() []Check {
 		Why:      "This is how the app learns that it must end its own session.",
 		Mend:     "Show a page with a frame for each client, and redirect only when the frames have loaded.",
 		Run: func(op *Session) {
-			app := op.AppFor(frontChannelClient)
+			app := logoutAppFor(op, frontChannelClient)
 			Expect(app.LogOut(app.SignInAfresh().ID)).To(frontChannelLoad(app))
 		},
 	}, {
@@ -38,11 +39,16 @@ func frontChannelChecks() []Check {
 		Why:      "Otherwise the user stays signed in to apps that they believe they have left.",
 		Mend:     "Keep the list of clients in the session, and render a frame for each.",
 		Run: func(op *Session) {
-			listening, leaving := op.AppFor(frontChannelClient), op.AppFor(frontChannelOtherClient(op))
+			listening, leaving := op.AppFor(frontChannelClient), logoutAppFor(op, frontChannelOtherClient(op))
 			listening.SignInAfresh()
 			watching := leaving.WithVisit(func(v *rpclient.Visit) { v.Watch = append(v.Watch, listening.Metadata.String(frontChannelURI)) })
 
-			Expect(watching.LogOut(leaving.SignIn().ID)).To(frontChannelLoad(listening))
+			response := watching.LogOut(leaving.SignIn().ID)
+
+			if frontChannelLoaded(listening, response) == nil {
+				op.Need(loaded)
+			}
+			Expect(response).To(frontChannelLoad(listening))
 		},
 	}, {
 		ID: "frontchannel.keeps-registered-query", Title: "A front-channel frame keeps the query of the registered address",
@@ -52,7 +58,7 @@ func frontChannelChecks() []Check {
 		Why:      "Apps use it to tell tenants or providers apart.",
 		Mend:     "Add iss and sid to the parsed query; do not replace it.",
 		Run: func(op *Session) {
-			app := op.AppFor(frontChannelClient)
+			app := logoutAppFor(op, frontChannelClient)
 			_, frame := frontChannelFrame(op, app)
 			logoutExpectQuery(op, app.Metadata.String(frontChannelURI), frame.String())
 		},
@@ -64,7 +70,7 @@ func frontChannelChecks() []Check {
 		Why:      "The frame often gets no cookies, so these two are all that the app can find the session by.",
 		Mend:     "Always send the pair, with the same sid as in this client's ID token.",
 		Run: func(op *Session) {
-			app := op.AppFor(frontChannelClient)
+			app := logoutAppFor(op, frontChannelClient)
 			idToken, frame := frontChannelFrame(op, app)
 			query := Object{}
 			for name := range frame.Query() {
@@ -110,7 +116,7 @@ var (
 	frontChannelOtherApp = Need{Test: func(op *Session) *Lack { return Client(frontChannelOtherClient(op)).Test(op) }}
 
 	frontChannelQuery = Need{Test: func(op *Session) *Lack {
-		if !strings.Contains(op.AppFor(frontChannelClient).Metadata.String(frontChannelURI), "?") {
+		if !strings.Contains(logoutAppFor(op, frontChannelClient).Metadata.String(frontChannelURI), "?") {
 			return NotConfigured("The client's "+frontChannelURI+" has no query.", "Register one with a query, and give it in the client's metadata.")
 		}
 		return nil
@@ -135,9 +141,9 @@ func frontChannelLoaded(app *App, r *Response) *url.URL {
 }
 
 func frontChannelLoad(app *App) Matcher[*Response] {
-	return func(r *Response) []Mismatch {
+	return Matcher[*Response](func(r *Response) []Mismatch {
 		return Unless(frontChannelLoaded(app, r) != nil, "the frames loaded", app.Metadata.String(frontChannelURI), "none with that address")
-	}
+	}).As(Withheld)
 }
 
 // frontChannelFrame is set-up: a sign-in, and a logout that must load the app's frame.

@@ -10,7 +10,7 @@ func authorizationChecks() []Check {
 	return slices.Concat(
 		authorizeChecks(), authorizeErrorChecks(), stateChecks(), redirectURIChecks(), nativeChecks(),
 		responseTypeChecks(), implicitChecks(), responseModeChecks(), formPostChecks(), webMessageChecks(), issChecks(),
-		promptChecks(), maxAgeChecks(), authTimeChecks(), hintChecks(), acrChecks(), consentChecks(), pageChecks(),
-		requestObjectChecks(), requestURIChecks(),
+		promptChecks(), maxAgeChecks(), authTimeChecks(), hintChecks(), acrChecks(), consentChecks(),
+		pageFramingChecks(), pageChecks(), requestObjectChecks(), requestObjectRefusalChecks(), requestURIChecks(),
 	)
 }

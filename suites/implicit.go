@@ -2,11 +2,9 @@ package suites
 
 import (
 	"regexp"
-	"slices"
 	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
-	"github.com/opvet/opvet/rpclient"
 )
 
 var (
@@ -26,7 +24,7 @@ func implicitChecks() []Check {
 		Why:      "An app that chose the flow from discovery has no other way to get them.",
 		Mend:     "Issue one token for each word of response_type, or stop advertising it.",
 		Run: func(op *Session) {
-			op.EachOfferedResponseType(implicitTypes, responseTypeExpectParts)
+			responseTypeExpectParts(op, implicitTypes)
 		},
 	}, {
 		ID: "implicit.token-type", Title: "An access token that comes through the browser has the type Bearer",
@@ -73,18 +71,22 @@ func implicitChecks() []Check {
 		ID: "implicit.access-token-works", Title: "An access token that comes through the browser works at UserInfo",
 		Rule: Must(Core, "5.3"), Needs: Needs(UserInfo, AnyResponseType(implicitOpenIDAccess)),
 		Sends:    "The access token of each implicit and hybrid response, to the UserInfo endpoint.",
-		Requires: "It is accepted.",
+		Requires: "It is accepted, and stands for the user whom the ID token names.",
 		Why:      "That token is how such an app reads the user's claims.",
 		Mend:     "Record these tokens as you record those of the token endpoint.",
 		Run: func(op *Session) {
-			op.UserInfo(op.App().SignIn().Access).Object()
+			control := op.App().SignIn()
+			agree := op.UserInfo(control.Access).Object().String("sub") == control.IDToken().Claims.String("sub")
 			implicitEachAccessToken(op, implicitOpenIDAccess, func(response *Response) {
-				Expect(op.UserInfo(response.Get("access_token"))).To(BeOK())
+				reply := op.UserInfo(response.Get("access_token"))
+				if Expect(reply).To(BeOK()) && agree && response.Params.Has("id_token") {
+					That(reply, "member sub", reply.Object().String("sub"), Exactly(response.IDToken().Claims.String("sub")))
+				}
 			})
 		},
 	}, {
 		ID: "implicit.scope-when-different", Title: "The response names the scope when less was granted than asked for",
-		Rule: Must(RFC6749, "4.2.2"), Needs: Needs(AnyResponseType(WithFrontAccessToken), implicitDropsScope),
+		Rule: Must(RFC6749, "4.2.2"), Needs: Needs(AnyResponseType(WithFrontAccessToken)),
 		Sends:    "A request for an access token with an invented scope, which the provider drops.",
 		Requires: "The response has scope, without that value.",
 		Why:      "Without scope, the app must assume that it got all that it asked for.",
@@ -92,55 +94,28 @@ func implicitChecks() []Check {
 		Run: func(op *Session) {
 			granted := Where("the scope granted", func(scope string) bool { return !strings.Contains(scope, authorizeUnknownValue) })
 			op.EachResponseType(WithFrontAccessToken, func(app *App, _ string) {
-				if response := app.Authorize(AlsoScope(authorizeUnknownValue)); implicitLostScope(op, app, response) {
-					Expect(response).To(HaveParam("scope", granted))
+				response := app.Authorize(AlsoScope(authorizeUnknownValue))
+				if !implicitLostScope(app, response) {
+					op.Skip(NotOffered("The provider refuses an unknown scope, or nothing shows that it drops one."))
 				}
+				Expect(response).To(HaveParam("scope", granted))
 			})
 		},
 	}}
 }
 
-// implicitEachAccessToken passes over a response with no access token, which is another check's finding.
 func implicitEachAccessToken(op *Session, responseTypes []string, judge func(*Response)) {
-	var tokenless *Response
-	judged := false
-	op.EachResponseType(responseTypes, func(app *App, _ string) {
-		response := app.Authorize()
-		if response.Get("access_token") == "" {
-			tokenless = response
-			return
-		}
-		judged = true
-		judge(response)
-	})
-	if !judged && tokenless != nil {
-		op.Abort("an authorization for set-up gave no access token, but %s", tokenless)
-	}
+	op.EachResponseType(responseTypes, func(app *App, _ string) { judge(app.Granted()) })
 }
-
-var implicitDropsScope = authorizeObserved("The provider cannot be seen to grant less than was asked for.", func(op *Session) bool {
-	return slices.ContainsFunc(WithFrontAccessToken, func(responseType string) bool {
-		if !op.Has(ResponseType(responseType)) {
-			return false
-		}
-		app := op.AppWith(responseType)
-		return implicitLostScope(op, app, app.Authorize(AlsoScope(authorizeUnknownValue)))
-	})
-})
 
 // implicitLostScope reports whether the token, introspection or the response
 // shows that the invented scope was dropped.
-func implicitLostScope(op *Session, app *App, response *Response) bool {
+func implicitLostScope(app *App, response *Response) bool {
 	token := response.Get("access_token")
 	if token == "" {
 		return false
 	}
-	var scope []string
-	if parsed, err := rpclient.ParseJWT(token); err == nil {
-		scope = parsed.Claims.Strings("scope")
-	} else if op.Has(Introspection) {
-		scope = app.Introspect(token).JSON.Strings("scope")
-	}
+	scope := app.TokenFacts(token).Strings("scope")
 	if len(scope) == 0 {
 		scope = response.Params["scope"]
 	}

@@ -49,6 +49,12 @@ func issChecks() []Check {
 	}}
 }
 
-var issSent = authorizeObserved("The provider sends no iss parameter.", func(op *Session) bool {
-	return op.App().Code().Params.Has("iss")
+var issSent = Probe("iss parameter", func(op *Session) *Lack {
+	switch {
+	case op.App().Code().Params.Has("iss"):
+		return nil
+	case op.Has(Flag(issFlag)):
+		return BlockedBy("iss.in-responses", "The provider sends no iss parameter.")
+	}
+	return NotOffered("The provider sends no iss parameter.")
 })

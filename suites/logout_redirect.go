@@ -1,6 +1,7 @@
 package suites
 
 import (
+	"cmp"
 	"net/url"
 	"slices"
 	"strings"
@@ -21,32 +22,35 @@ func logoutRedirectChecks() []Check {
 		Why:      "The provider's own address would carry users to a page that asks for their password again.",
 		Mend:     "Compare the whole string with the client's post_logout_redirect_uris, on every path through the handler.",
 		Run: func(op *Session) {
-			app := op.AppFor(LogoutClient)
+			app := logoutReturningApp(op)
 			hint := app.SignInAfresh().ID
 			for _, miss := range logoutNearMisses(op, app) {
 				op.Case(miss.label, func() {
-					Expect(app.LogOut(app.SignIn().ID, Set("post_logout_redirect_uri", miss.address))).To(StayAtProvider())
+					logoutExpectStay(op, app.LogOut(app.SignIn().ID, Set("post_logout_redirect_uri", miss.address)))
 				})
 			}
 			op.ClearBrowser()
 			op.Case("another host, with no session", func() {
-				Expect(app.LogOut(hint, Set("post_logout_redirect_uri", logoutForeignURI))).To(StayAtProvider())
+				logoutExpectStay(op, app.LogOut(hint, Set("post_logout_redirect_uri", logoutForeignURI)))
 			})
 		},
 	}, {
 		ID: "logout.no-redirect-without-hint", Title: "Without an ID token, a logout returns to no unconfirmed address",
 		Rule: Must(RPLogout, "3"), Needs: Needs(Logout),
-		Sends:    "Logouts with no hint and an address that nobody registered, with and without client_id and a session.",
-		Requires: "The browser stays at the provider.",
+		Sends:    "Logouts with no hint and an address that nobody registered, with and without client_id and a session. One with a registered address, but no hint, client_id or session.",
+		Requires: "The browser stays at the provider. With client_id or a session, a registered address can be confirmed, so that is not tried.",
 		Why:      "Anyone can write such a link, so this is an open redirect.",
 		Mend:     "Redirect only when the client is known and has registered the address.",
 		Run: func(op *Session) {
-			app := logoutApp(op)
+			app := cmp.Or(logoutPermittedApp(op, LogoutClient), op.App())
 			try := func(edits ...Edit) {
-				Expect(app.LogOut("", append(edits, Set("post_logout_redirect_uri", logoutForeignURI))...)).To(StayAtProvider())
+				logoutExpectStay(op, app.LogOut("", append(edits, Set("post_logout_redirect_uri", logoutForeignURI))...))
 			}
 			op.ClearBrowser()
 			op.Case("no session", func() { try() })
+			if app.PostLogoutURI() != "" {
+				op.Case("no session, a registered address", func() { logoutExpectStay(op, app.LogOut("")) })
+			}
 			op.Case("signed in", func() {
 				app.Code()
 				try()
@@ -64,11 +68,11 @@ func logoutRedirectChecks() []Check {
 		Why:      "A hint that nobody verifies lets anyone speak for any user and client.",
 		Mend:     "Verify the hint's signature with your own keys before reading it.",
 		Run: func(op *Session) {
-			app := op.AppFor(LogoutClient)
+			app := logoutReturningApp(op)
 			for _, forged := range forgeriesOf(op, app.SignInAfresh().IDToken()) {
 				op.Case(forged.label, func() {
 					app.Code()
-					Expect(app.LogOut(forged.token)).To(StayAtProvider())
+					logoutExpectStay(op, app.LogOut(forged.token))
 				})
 			}
 		},
@@ -80,12 +84,12 @@ func logoutRedirectChecks() []Check {
 		Why:      "One client's token would vouch for another client's request.",
 		Mend:     "Refuse the request unless client_id is in the hint's aud.",
 		Run: func(op *Session) {
-			app, other := op.AppFor(LogoutClient), op.AppFor(logoutOtherClient(op))
+			app, other := logoutReturningApp(op), op.AppFor(logoutOtherClient(op))
 			logoutReturned(op, app, Set("client_id", app.ID))
 			for _, address := range slices.Compact([]string{app.PostLogoutURI(), other.PostLogoutURI()}) {
 				op.Case(address, func() {
 					response := app.LogOut(app.SignIn().ID, Set("client_id", other.ID), Set("post_logout_redirect_uri", address))
-					Expect(response).To(StayAtProvider())
+					logoutExpectStay(op, response)
 				})
 			}
 		},
@@ -95,7 +99,7 @@ func logoutRedirectChecks() []Check {
 var logoutSecondClient = Need{Test: func(op *Session) *Lack { return Client(logoutOtherClient(op)).Test(op) }}
 
 func logoutOtherClient(op *Session) target.Want {
-	first := op.AppFor(LogoutClient).ID
+	first := logoutReturningApp(op).ID
 	return target.Want{
 		Name: "a second client with a post_logout_redirect_uri",
 		Fits: func(c rpclient.Client) bool { return c.ID != first && LogoutClient.Fits(c) },

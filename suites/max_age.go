@@ -15,10 +15,12 @@ var maxAgeByDefault = target.Want{
 	Name: "a client with metadata.default_max_age 1", Metadata: Object{"default_max_age": 1}, Fits: confirms("default_max_age"),
 }
 
+// Where a provider keeps one auth_time for each user, any other login hides an old
+// one. That is the finding of auth-time.per-session, so such checks run alone.
 func maxAgeChecks() []Check {
 	return []Check{{
 		ID: "max-age.enforced", Title: "A login older than max_age is not accepted",
-		Rule: Must(Core, "3.1.2.1"), Needs: Needs(authorizeLoginPage), Waits: maxAgePause,
+		Rule: Must(Core, "3.1.2.1"), Needs: Needs(authorizeLoginPage), Waits: maxAgePause, Alone: true,
 		Sends:    "Requests with max_age 1 and 0, two seconds after a login. One of them is silent.",
 		Requires: "The user has to sign in again, which then succeeds. The silent request gets no code.",
 		Why:      "Apps use max_age to demand a recent login before a sensitive action.",
@@ -28,7 +30,9 @@ func maxAgeChecks() []Check {
 			op.FreshBrowser()
 			app.Code()
 			op.Wait(maxAgePause)
-			op.Case("max_age=1, prompt=none", func() { Expect(app.Authorize(Set("max_age", "1"), authorizeSilently)).To(GrantNothing()) })
+			op.Case("max_age=1, prompt=none", func() {
+				Expect(promptUnlessCrashing(op, app.Authorize(Set("max_age", "1"), authorizeSilently))).To(GrantNothing(), NotCrash())
+			})
 			for _, seconds := range []string{"0", "1"} {
 				op.Case("max_age="+seconds, func() {
 					Expect(app.Until(rpclient.LoginPage).Authorize(Set("max_age", seconds))).To(promptAsksForLogin)
@@ -57,23 +61,27 @@ func maxAgeChecks() []Check {
 		ID: "max-age.auth-time-present", Title: "With max_age, the ID token has auth_time",
 		Rule:     Must(Core, "3.1.2.1"),
 		Sends:    "A request with max_age, in each response type.",
-		Requires: "The ID token has the claim auth_time.",
+		Requires: "The request succeeds, and the ID token has a time in the claim auth_time.",
 		Why:      "The app checks the age itself, and rejects a token that does not state it.",
 		Mend:     "Keep the time of the login in the session, and put it in the ID token.",
 		Run: func(op *Session) {
 			op.EachResponseType(authorizeSignInTypes, func(app *App, _ string) {
-				response := app.Granted(authTimeAsked)
+				response := app.Authorize(authTimeAsked)
+				if !response.Succeeded() {
+					app.Granted()
+					Expect(response).To(Succeed())
+				}
 				if response.Params.Has("id_token") {
-					Expect(response.IDToken()).To(HaveClaim("auth_time", Present))
+					Expect(response.IDToken()).To(authTimeStated)
 				}
 				if response.Params.Has("code") {
-					Expect(app.Redeem(response).IDToken()).To(HaveClaim("auth_time", Present))
+					Expect(app.Redeem(response).IDToken()).To(authTimeStated)
 				}
 			})
 		},
 	}, {
 		ID: "max-age.client-default", Title: "A client's default_max_age applies unless the request has max_age",
-		Rule: Must(Registration, "2"), Needs: Needs(authorizeLoginPage, SingleSignOn, Client(maxAgeByDefault)), Waits: maxAgePause,
+		Rule: Must(Registration, "2"), Needs: Needs(authorizeLoginPage, SingleSignOn, Client(maxAgeByDefault)), Waits: maxAgePause, Alone: true,
 		Sends:    "Requests of a client with default_max_age 1, two seconds after a login: one with max_age=900 and one without.",
 		Requires: "Only the request without max_age needs a new login.",
 		Why:      "The client registered the limit so that no request can forget it.",

@@ -40,7 +40,7 @@ func (k nativeKind) want() target.Want {
 	return target.Want{
 		Name:     "a public client with metadata.application_type native and " + k.words + " redirect URI",
 		Metadata: Object{"application_type": "native", "token_endpoint_auth_method": rpclient.NoAuth},
-		Fits:     func(c rpclient.Client) bool { return k.find(c) != "" && !c.Metadata.Bool("first_party") },
+		Fits:     func(c rpclient.Client) bool { return k.find(c) != "" },
 		Register: func(*target.Provider) (Object, error) {
 			return Object{"redirect_uris": []string{k.example}, "post_logout_redirect_uris": nil}, nil
 		},
@@ -55,16 +55,40 @@ func nativeAnyOf(kinds ...nativeKind) Need {
 	return AnyOf(needs...)
 }
 
+func (k nativeKind) app(op *Session) *App {
+	client := op.AppFor(k.want()).Client
+	client.RedirectURI = k.find(client)
+	return op.AppOf(client)
+}
+
+// nativeEach runs a case for each kind whose registered redirect URI gets a code.
 func nativeEach(op *Session, run func(app *App), kinds ...nativeKind) {
 	for _, kind := range kinds {
 		op.Case(kind.words+" redirect URI", func() {
-			if op.Has(Client(kind.want())) {
-				client := op.AppFor(kind.want()).Client
-				client.RedirectURI = kind.find(client)
-				run(op.AppOf(client))
+			op.Need(Client(kind.want()))
+			app := kind.app(op)
+			if !app.Authorize().Succeeded() {
+				op.Skip(BlockedBy(nativeOptionsOwner, "A native app with %s redirect URI gets no code.", kind.words))
 			}
+			run(app)
 		})
 	}
+}
+
+const nativeOptionsOwner = "native.app-links-work"
+
+// nativeExpectOption expects a kind of redirect URI to be registered, and to get the code.
+func nativeExpectOption(op *Session, kind nativeKind) {
+	if !op.Has(Client(kind.want())) && op.Has(DynamicRegistration) && kind.words != nativeIPv6.words {
+		owned := kind.want()
+		owned.Owner = nativeOptionsOwner
+		if op.ExpectClient(owned) == nil {
+			return
+		}
+	}
+	op.Need(Client(kind.want()))
+	app := kind.app(op)
+	Expect(app.Authorize()).To(Succeed(), redirectOnlyTo(app.RedirectURI))
 }
 
 func nativeChecks() []Check {
@@ -94,7 +118,6 @@ func nativeChecks() []Check {
 		Mend:     "Parse the URI, drop the port of a loopback address, and compare the rest as a string.",
 		Run: func(op *Session) {
 			nativeEach(op, func(app *App) {
-				app.Code()
 				variants := []redirectVariant{{"longer path", app.RedirectURI + "-opvet"}, {"added query", redirectAddQuery(app.RedirectURI, "opvet=1")}}
 				if address, _ := url.Parse(app.RedirectURI); nativeIPv4.is(address) {
 					variants = append(variants,
@@ -105,16 +128,16 @@ func nativeChecks() []Check {
 			}, nativeIPv4, nativeScheme)
 		},
 	}, {
-		ID: "native.app-links-work", Title: "A native app can be reached by a private scheme or a claimed https URI",
-		Rule: Must(RFC8252, "7"), Needs: Needs(nativeAnyOf(nativeScheme, nativeClaimed)),
-		Sends:    "Requests of native clients that have registered a private-use scheme, or an https address.",
-		Requires: "The code goes to that redirect URI.",
-		Why:      "These are the only ways back into an app on a phone.",
+		ID: "native.app-links-work", Title: "A native app can be reached by a private scheme, a claimed https URI and loopback",
+		Rule: Must(RFC8252, "7"), Needs: Needs(nativeAnyOf(nativeScheme, nativeClaimed, nativeIPv4, nativeIPv6)),
+		Sends:    "Registrations and requests of native clients with a private-use scheme, an https address and a loopback address.",
+		Requires: "A provider that takes one of these takes all three, and the code goes to that redirect URI.",
+		Why:      "Which way leads back into an app depends on the platform.",
 		Mend:     "Do not assume that a redirect URI starts with http, or has a host.",
 		Run: func(op *Session) {
-			nativeEach(op, func(app *App) {
-				Expect(app.Authorize()).To(Succeed(), redirectOnlyTo(app.RedirectURI))
-			}, nativeScheme, nativeClaimed)
+			for _, kind := range []nativeKind{nativeScheme, nativeClaimed, nativeIPv4, nativeIPv6} {
+				op.Case(kind.words+" redirect URI", func() { nativeExpectOption(op, kind) })
+			}
 		},
 	}, {
 		ID: "native.asked-every-time", Title: "The user is asked again each time that a native app signs in",
@@ -125,8 +148,10 @@ func nativeChecks() []Check {
 		Mend:     "Do not remember consent for a client whose identity cannot be proven.",
 		Run: func(op *Session) {
 			nativeEach(op, func(app *App) {
-				app.Code()
-				Expect(authorizeUnattended(app).Authorize()).To(GrantNothing())
+				if app.Metadata.Bool("first_party") {
+					op.Skip(NotConfigured("The native client is first-party, and so is never asked for consent.", "List a native client without first_party before it."))
+				}
+				Expect(authorizeUnattended(app).Authorize()).To(GrantNothing(), NotCrash())
 			}, nativeIPv4, nativeScheme)
 		},
 	}, {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"net/http"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -18,54 +17,12 @@ import (
 // pageMarkup leaves an attribute or a script, and then does nothing.
 const pageMarkup = `"'></script><opvet-mark>`
 
-var pageFrameBuster = regexp.MustCompile(`\btop\.location\b|\b(self|window)\s*[!=]==?\s*(window\.)?top\b|\btop\s*[!=]==?\s*(self|window)\b`)
-
 func pageChecks() []Check {
 	return []Check{{
-		ID: "pages.framing-prevented", Title: "Another site cannot show the login page in a frame",
-		Rule: Must(RFC9700, "4.16"), Needs: Needs(authorizeLoginPage),
-		Sends:    "A request that leads to the login page, and if need be that page again with only the cookies that a foreign frame would get.",
-		Requires: "A header or a script keeps the page out of frames, or it does not load without its same-site cookies.",
-		Why:      "A site that frames the page can lay its own over it, and steer the user's clicks and typing.",
-		Mend:     "Send X-Frame-Options: DENY and a Content-Security-Policy with frame-ancestors.",
-		Run: func(op *Session) {
-			op.FreshBrowser()
-			response := op.App().Until(rpclient.LoginPage).Authorize()
-			page := response.Page()
-			forbidden := slices.Contains([]string{"DENY", "SAMEORIGIN"}, pageFrameOption(page.Header)) || pageLimitsAncestors(page.Header)
-			prevented := forbidden || pageFrameBuster.MatchString(page.HTML) || !pageLoadsInForeignFrame(op, response)
-			Expect(response).To(func(*Response) []Mismatch {
-				return Unless(prevented, "the login page", "X-Frame-Options, frame-ancestors or another guard against frames", "none")
-			})
-		},
-	}, {
-		ID: "pages.frame-ancestors", Title: "The provider's pages limit framing with a Content Security Policy",
-		Rule: Should(RFC9700, "4.16"), Needs: Needs(authorizeLoginPage),
-		Sends:    "Requests that lead to the login page, the consent page and an error page.",
-		Requires: "Each has a Content-Security-Policy header whose frame-ancestors does not admit every site.",
-		Why:      "It is the standard guard against clickjacking, and has to cover each page that the user answers.",
-		Mend:     "Add frame-ancestors 'none', or a list of trusted origins, to every page.",
-		Run: func(op *Session) {
-			judge := func(label string, response *Response) {
-				page := response.Page()
-				if strings.Contains(page.Header.Get("Content-Type"), "html") {
-					limited := Where("a policy that limits frame-ancestors", func(string) bool { return pageLimitsAncestors(page.Header) })
-					That(response, "header Content-Security-Policy of "+label, HeaderValue(page.Header, "Content-Security-Policy"), limited)
-				}
-			}
-			if op.Has(authorizeConsentPage) {
-				judge("the consent page", op.App().Until(rpclient.ConsentPage).Authorize(Set("prompt", "consent")))
-			}
-			op.FreshBrowser()
-			app := op.App().Until(rpclient.LoginPage)
-			judge("the login page", app.Authorize())
-			judge("the error page", app.Authorize(Set("client_id", Random())))
-		},
-	}, {
 		ID: "pages.no-307", Title: "No redirect makes the browser post the user's form again",
 		Rule:     Must(Core, "16.22"),
 		Sends:    "A login with consent, and an authorization request by POST.",
-		Requires: "No redirect to the app, and none that answers the user's password, has the status 307. Nor has one that answers a form the status 308.",
+		Requires: "No redirect to the app, and none that answers the user's password, has the status 307. A 308 that answers a form does the same harm, and is a warning.",
 		Why:      "The browser would repeat the form at the new address, and so hand the password to the app.",
 		Mend:     "Redirect with 303.",
 		Run: func(op *Session) {
@@ -74,19 +31,18 @@ func pageChecks() []Check {
 				for i, exchange := range response.Exchanges {
 					leadsToApp := i+1 < len(response.Exchanges) && response.Exchanges[i+1].Kind == rpclient.Intercepted
 					if leadsToApp || pageCarriesPassword(op, exchange) {
-						// The text names only 307, but after a form 308 does the same harm.
-						banned := Exactly(http.StatusTemporaryRedirect)
+						subject := "the status of " + pageName(exchange)
+						That(response, subject, exchange.Status, Not(Exactly(http.StatusTemporaryRedirect)))
 						if exchange.Method == http.MethodPost {
-							banned = Or(banned, Exactly(http.StatusPermanentRedirect))
+							op.Under(Should(RFC9700, "4.12"), func() { That(response, subject, exchange.Status, Not(Exactly(http.StatusPermanentRedirect))) })
 						}
-						That(response, "the status of "+pageName(exchange), exchange.Status, Not(banned))
 					}
 				}
 			}
 		},
 	}, {
 		ID: "pages.303-after-password", Title: "The redirect that answers the login form has the status 303",
-		Rule: Should(RFC9700, "4.12"), Needs: Needs(authorizeLoginPage, pagePostsPassword),
+		Rule: Should(RFC9700, "4.12"), Needs: Needs(authorizeLoginPage),
 		Sends:    "A login, and a second one once consent is on record.",
 		Requires: "If the form with the password is answered by a redirect, that is not 301 or 302.",
 		Why:      "Only 303 obliges every browser to drop the form before it follows.",
@@ -95,6 +51,9 @@ func pageChecks() []Check {
 			for range 2 {
 				op.ClearBrowser()
 				response := op.App().Code()
+				if !slices.ContainsFunc(response.Exchanges, func(e *rpclient.Exchange) bool { return pageCarriesPassword(op, e) }) {
+					op.Skip(NotOffered("The login page posts no form with the password."))
+				}
 				for _, exchange := range response.Exchanges {
 					if pageCarriesPassword(op, exchange) {
 						unambiguous := Where("303, or no redirect", func(status int) bool { return status != 301 && status != 302 })
@@ -114,10 +73,13 @@ func pageChecks() []Check {
 		Mend:     "Write pages with a template that escapes by context.",
 		Run: func(op *Session) {
 			op.App().Code()
-			app := authorizeUnattended(op.App())
+			app, consenting := authorizeUnattended(op.App()), op.App()
+			if op.Has(consentPageShown) {
+				consenting = consentApp(op)
+			}
 			for _, bad := range []rpclient.Param{{Name: "state", Value: pageMarkup}, {Name: "scope", Value: "openid " + pageMarkup}} {
 				op.Case("in "+bad.Name+", signed in", func() {
-					Expect(app.Authorize(Set("prompt", "consent"), Set(bad.Name, bad.Value))).To(pageShowsNoMarkup)
+					Expect(authorizeUnattended(consenting).Authorize(Set(bad.Name, bad.Value))).To(pageShowsNoMarkup)
 				})
 			}
 			op.FreshBrowser()
@@ -147,13 +109,6 @@ func pageChecks() []Check {
 	}}
 }
 
-var pagePostsPassword = authorizeObserved("The login page sends the password by script, not as a form.", func(op *Session) (posts bool) {
-	op.InFreshBrowser(func() {
-		posts = slices.ContainsFunc(op.App().Code().Exchanges, func(e *rpclient.Exchange) bool { return pageCarriesPassword(op, e) })
-	})
-	return posts
-})
-
 func pageCarriesPassword(op *Session, exchange *rpclient.Exchange) bool {
 	form, _ := url.ParseQuery(string(exchange.RequestBody))
 	for _, values := range form {
@@ -178,45 +133,10 @@ func pageShowsNoMarkup(r *Response) []Mismatch {
 		}
 		document, err := goquery.NewDocumentFromReader(bytes.NewReader(exchange.Body))
 		if err == nil && document.Find("opvet-mark").Length() > 0 {
-			return Unless(false, "the page of "+pageName(exchange), "the value as text", "an opvet-mark element")
+			return []Mismatch{{Subject: "the page of " + pageName(exchange), Expected: "the value as text", Actual: "an opvet-mark element", Kind: Given}}
 		}
 	}
 	return nil
-}
-
-func pageFrameOption(header http.Header) string {
-	first, _, _ := strings.Cut(header.Get("X-Frame-Options"), ",")
-	return strings.ToUpper(strings.TrimSpace(first))
-}
-
-func pageLimitsAncestors(header http.Header) bool {
-	policies := strings.ToLower(strings.Join(header.Values("Content-Security-Policy"), ";"))
-	admitsAll := func(source string) bool { return slices.Contains([]string{"*", "https:", "https://*"}, source) }
-	for directive := range strings.FieldsFuncSeq(policies, func(r rune) bool { return r == ';' || r == ',' }) {
-		if words := strings.Fields(directive); len(words) > 0 && words[0] == "frame-ancestors" && !slices.ContainsFunc(words[1:], admitsAll) {
-			return true
-		}
-	}
-	return false
-}
-
-// pageLoadsInForeignFrame asks for the last page again, with only the cookies
-// that a browser keeps for a frame in another site.
-func pageLoadsInForeignFrame(op *Session, response *Response) bool {
-	page := response.Page()
-	crossSite := map[string]bool{}
-	for _, exchange := range response.Exchanges {
-		for _, cookie := range (&http.Response{Header: exchange.Header}).Cookies() {
-			crossSite[cookie.Name] = cookie.SameSite == http.SameSiteNoneMode
-		}
-	}
-	var pairs []string
-	for _, cookie := range op.Cookies(page.URL) {
-		if crossSite[cookie.Name] {
-			pairs = append(pairs, cookie.Name+"="+cookie.Value)
-		}
-	}
-	return op.Get(page.URL, Header("Cookie", strings.Join(pairs, "; "))).OK()
 }
 
 // pageToldOfRequest lists the other sites that may learn the page's whole address.

@@ -1,6 +1,11 @@
 package suites
 
 import (
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
@@ -48,16 +53,19 @@ func promptChecks() []Check {
 		},
 	}, {
 		ID: "prompt.none-with-session", Title: "With prompt=none and a session, the same user is signed in silently",
-		Rule: Should(Core, "3.1.2.1"), Needs: Needs(authorizeRemembersUser),
+		Rule: Should(Core, "3.1.2.1"), Needs: Needs(promptRemembersUser),
 		Sends:    "A request with prompt=none and no hint, right after the same request succeeded, in each response type.",
 		Requires: "It succeeds for the same user, and no page is shown.",
 		Why:      "This is how apps renew a sign-in without disturbing the user.",
 		Mend:     "Under prompt=none, use the session and the consent on record as you would without it.",
 		Run: func(op *Session) {
-			op.EachResponseType(authorizeSignInTypes, func(app *App, _ string) {
+			op.EachResponseType(authorizeSignInTypes, func(app *App, responseType string) {
+				if responseType == "code" {
+					app = promptRememberingApp(op)
+				}
 				app.Granted()
 				if plain := app.Granted(); len(plain.Pages) == 0 {
-					promptExpectSameUser(app, authorizeIDToken(app, plain), app.Authorize(authorizeSilently))
+					promptExpectSameUser(app, authorizeIDToken(app, plain), promptUnlessCrashing(op, app.Authorize(authorizeSilently)))
 				}
 			})
 		},
@@ -71,16 +79,19 @@ func promptChecks() []Check {
 		Run: func(op *Session) {
 			op.App().Code()
 			app := op.NewApp(MainClient)
-			op.Case("never asked", func() { Expect(app.Authorize(authorizeSilently)).To(ReturnError(), ShowNoPage()) })
+			expectError := func() {
+				Expect(promptUnlessCrashing(op, app.Authorize(authorizeSilently))).To(ReturnError(), ShowNoPage())
+			}
+			op.Case("never asked", expectError)
 			op.Case("after a denial", func() {
 				if !app.Denying().Authorize().Grants() {
-					Expect(app.Authorize(authorizeSilently)).To(ReturnError(), ShowNoPage())
+					expectError()
 				}
 			})
 		},
 	}, {
 		ID: "prompt.none-stands-alone", Title: "prompt=none cannot be combined with another value",
-		Rule:     Should(Core, "3.1.2.1"),
+		Rule:     Must(Core, "3.1.2.1"),
 		Sends:    "Requests with none beside login or consent, from a user who is signed in.",
 		Requires: "They are refused.",
 		Why:      "The two contradict each other, and whichever the provider picks betrays the other.",
@@ -88,7 +99,9 @@ func promptChecks() []Check {
 		Run: func(op *Session) {
 			op.App().Code()
 			for _, prompt := range []string{"none login", "consent none"} {
-				op.Case("prompt="+prompt, func() { Expect(op.App().Authorize(Set("prompt", prompt))).To(BeRefused()) })
+				op.Case("prompt="+prompt, func() {
+					Expect(promptUnlessCrashing(op, op.App().Authorize(Set("prompt", prompt)))).To(BeRefused())
+				})
 			}
 		},
 	}, {
@@ -108,41 +121,104 @@ func promptChecks() []Check {
 				}
 			})
 			op.Case("prompt=consent login", func() {
-				response := op.App().Until(rpclient.LoginPage).Authorize(Set("prompt", "consent login"))
-				Expect(response).To(promptShowsOr(rpclient.LoginPage, "a refusal", BeRefused()))
+				response := op.App().Authorize(Set("prompt", "consent login"))
+				if Expect(response).To(promptShowsOr(rpclient.LoginPage, "a refusal", BeRefused())) && response.Met(rpclient.LoginPage) {
+					Expect(response).To(Either(Succeed(), ReturnError()))
+				}
 			})
 		},
 	}, {
 		ID: "prompt.consent-asks-again", Title: "prompt=consent asks for consent again",
 		Rule: Should(Core, "3.1.2.1"), Needs: Needs(Client(promptThirdParty)),
 		Sends:    "A request with prompt=consent, right after the user allowed the same request.",
-		Requires: "The consent page appears, or an error says that consent cannot be obtained.",
+		Requires: "The consent page appears, or an error says that consent cannot be obtained. A provider may exempt some clients, so each is tried.",
 		Why:      "Apps use it to let the user review the access, above all before offline access.",
 		Mend:     "Disregard the consent on record for this request. For your own apps, set first_party in the target file.",
 		Run: func(op *Session) {
-			app := op.AppFor(promptThirdParty)
+			app := consentAskedAgainApp(op)
+			if app == nil {
+				if app = op.AppFor(promptThirdParty); op.Provider.IsStatic(app.Client) {
+					op.RestsOn("the absence of first_party for client %q", app.ID)
+				}
+			}
 			app.Code()
-			response := app.Until(rpclient.ConsentPage).Authorize(Set("prompt", "consent"))
+			response := app.Until(rpclient.ConsentPage).Authorize(consentPrompt)
 			Expect(response).To(promptShowsOr(rpclient.ConsentPage, "an error", ReturnError()))
 		},
 	}, {
 		ID: "prompt.select-account-asks", Title: "prompt=select_account lets the user choose an account",
 		Rule: Should(Core, "3.1.2.1"), Needs: Needs(authorizeLoginPage),
 		Sends:    "A request with prompt=select_account from a user who is signed in.",
-		Requires: "A page waits for the user, or an error comes back. No code is issued unasked.",
+		Requires: "An account chooser or the login page appears, or an error comes back. The usual consent page is no choice of account.",
 		Why:      "It is the only way for a user with two accounts to switch without signing out.",
 		Mend:     "Show an account chooser or the login page, or answer account_selection_required.",
 		Run: func(op *Session) {
-			op.App().Code()
-			Expect(authorizeUnattended(op.App()).Authorize(Set("prompt", "select_account"))).To(GrantNothing())
+			app := op.App()
+			app.Code()
+			usual := app.Code()
+			Expect(app.Until(rpclient.LoginPage).Authorize(Set("prompt", "select_account"))).To(func(r *Response) []Mismatch {
+				asked := slices.ContainsFunc(r.Pages, func(page rpclient.Page) bool { return promptOffersAccounts(page, usual) })
+				return Unless(asked || ReturnError().Matches(r), "the visit", "a choice of account, the login page or an error", r.String())
+			})
 		},
 	}}
 }
 
-var promptNoneFails = authorizeObserved("A silent request with no session brings no error to the app.", func(op *Session) (fails bool) {
-	op.InFreshBrowser(func() { fails = op.App().Authorize(authorizeSilently).Params.Has("error") })
-	return fails
-})
+const promptNoneOwner = "prompt.none-without-session"
+
+var (
+	promptNoneFails = Works(promptNoneOwner, "A silent request with no session brings no error to the app.", func(op *Session) bool {
+		return ReturnError().Matches(promptNoneWithoutSession(op))
+	})
+
+	promptNoneSurvives = Works(promptNoneOwner, "A request with prompt=none ends in a server error.", func(op *Session) bool {
+		return !promptNoneWithoutSession(op).Crashed()
+	})
+
+	// promptRemembersUser needs promptRememberingApp.
+	promptRemembersUser = AllOf(SingleSignOn, Need{Test: func(op *Session) *Lack {
+		if promptRememberingApp(op) == nil {
+			return NotPermitted("The provider shows a page at every sign-in, to every client of the target.",
+				"If it can remember consent or do without, add a client for which it does.")
+		}
+		return nil
+	}})
+
+	promptOtherAccount = regexp.MustCompile(`(?i)\b(another|other|different|switch|change|choose|select)( an?| your)? (account|user)|not you\b`)
+)
+
+func promptNoneWithoutSession(op *Session) (response *Response) {
+	op.InFreshBrowser(func() { response = op.App().Authorize(authorizeSilently) })
+	return response
+}
+
+// promptUnlessCrashing returns the response, or skips the case if it is the crash that every prompt=none brings.
+func promptUnlessCrashing(op *Session, response *Response) *Response {
+	if response.Crashed() && slices.Contains(strings.Fields(response.Sent.Get("prompt")), "none") {
+		op.Need(promptNoneSurvives)
+	}
+	return response
+}
+
+// promptRememberingApp returns a client whose second sign-in shows no page, or nil.
+func promptRememberingApp(op *Session) *App {
+	return op.AppThat(MainClient, "signs in again with no page", func(app *App) bool {
+		app.Code()
+		return len(app.Code().Pages) == 0
+	})
+}
+
+// promptOffersAccounts reports whether a page lets the user choose an account. A page
+// that the agent does not understand counts, unless the usual sign-in shows one too.
+func promptOffersAccounts(page rpclient.Page, usual *Response) bool {
+	switch page.Kind {
+	case rpclient.AccountPage, rpclient.LoginPage:
+		return true
+	case rpclient.ConsentPage:
+		return !usual.Met(page.Kind) && promptOtherAccount.MatchString(page.Text)
+	}
+	return !usual.Met(page.Kind) && page.Status < http.StatusBadRequest
+}
 
 // promptAsksForLogin accepts the error too by which a provider says that it cannot.
 var promptAsksForLogin = promptShowsOr(rpclient.LoginPage, "the error login_required", ReturnError("login_required", "interaction_required"))

@@ -13,6 +13,13 @@ import (
 )
 
 var (
+	redirectInformsUser = Should(RFC6749, "4.1.2.1")
+
+	redirectQueryWorks = AllOf(Client(redirectWithQuery),
+		Works("redirect-uri.query-retained", "A registered redirect URI with a query does not work.", func(op *Session) bool {
+			return op.AppFor(redirectWithQuery).Authorize().Succeeded()
+		}))
+
 	redirectWithQuery = target.Want{
 		Name: "a client whose redirect URI has a query",
 		Fits: func(c rpclient.Client) bool { return strings.Contains(c.RedirectURI, "?") },
@@ -42,19 +49,25 @@ func redirectURIChecks() []Check {
 		Run: func(op *Session) {
 			op.EachResponseType([]string{"code", "id_token", "code id_token", "token"}, func(app *App, _ string) {
 				app.Granted()
-				redirectExpectRefusal(app, authorizeForeignURI)
+				redirectExpectRefusal(op, app, authorizeForeignURI)
 			})
-			op.Case("by POST", func() { redirectExpectRefusal(op.App(), authorizeForeignURI, ByPOST) })
+			op.Case("by POST", func() {
+				// The control costs a login, so it waits until there is a crash to explain.
+				response := op.App().Authorize(Set("redirect_uri", authorizeForeignURI), ByPOST)
+				if response.Crashed() {
+					op.Need(authorizeTakesPOST)
+				}
+				redirectExpectRefused(op, op.App(), response)
+			})
 			op.Case("public client", func() {
 				if op.Has(Client(PublicClient)) {
-					op.AppFor(PublicClient).Code()
-					redirectExpectRefusal(op.AppFor(PublicClient), authorizeForeignURI)
+					redirectExpectRefusal(op, op.AppFor(PublicClient), authorizeForeignURI)
 				}
 			})
 			op.Case("another client's", func() {
 				if op.Has(Client(redirectWithSeveral)) && op.AppFor(redirectWithSeveral).ID != op.App().ID {
 					if theirs := op.AppFor(redirectWithSeveral).RedirectURI; !redirectRegistered(op.App(), theirs) {
-						redirectExpectRefusal(op.App(), theirs)
+						redirectExpectRefusal(op, op.App(), theirs)
 					}
 				}
 			})
@@ -73,6 +86,7 @@ func redirectURIChecks() []Check {
 			op.Case("a second redirect_uri", func() {
 				response := app.Authorize(Add("redirect_uri", authorizeForeignURI))
 				Expect(response).To(redirectOnlyTo(app.RedirectURI))
+				authorizeWarnOfCrash(op, redirectInformsUser, response)
 			})
 		},
 	}, {
@@ -89,10 +103,10 @@ func redirectURIChecks() []Check {
 				{Name: "response_type", Value: authorizeUnknownValue}, {Name: "scope", Value: ""}, {Name: "prompt", Value: "none login"},
 				{Name: "request", Value: "not.a.token"}, {Name: "response_mode", Value: authorizeUnknownValue},
 			} {
-				op.Case(bad.Name+"="+bad.Value, func() { redirectExpectRefusal(app, authorizeForeignURI, Set(bad.Name, bad.Value)) })
+				op.Case(bad.Name+"="+bad.Value, func() { redirectExpectRefusal(op, app, authorizeForeignURI, Set(bad.Name, bad.Value)) })
 			}
 			op.FreshBrowser()
-			op.Case("prompt=none", func() { redirectExpectRefusal(app, authorizeForeignURI, authorizeSilently) })
+			op.Case("prompt=none", func() { redirectExpectRefusal(op, app, authorizeForeignURI, authorizeSilently) })
 		},
 	}, {
 		ID: "redirect-uri.required", Title: "An OpenID Connect request without redirect_uri is refused",
@@ -104,7 +118,9 @@ func redirectURIChecks() []Check {
 		Run: func(op *Session) {
 			judge := func(app *App) {
 				app.Code()
-				Expect(app.Authorize(Remove("redirect_uri"))).To(GrantNothing())
+				response := app.Authorize(Remove("redirect_uri"))
+				Expect(response).To(GrantNothing())
+				authorizeWarnOfCrash(op, redirectInformsUser, response)
 			}
 			judge(op.App())
 			op.Case("two registered", func() {
@@ -138,7 +154,7 @@ func redirectURIChecks() []Check {
 			Expect(app.Authorize()).To(Succeed(), redirectKeepsQuery)
 			for _, mode := range []string{Fragment, FormPosted} {
 				op.Case("response_mode="+mode, func() {
-					if op.Has(responseModeNamed(mode)) {
+					if responseModeUsable(op, mode) {
 						Expect(app.Authorize(Set("response_mode", mode))).To(redirectKeepsQuery)
 					}
 				})
@@ -149,7 +165,7 @@ func redirectURIChecks() []Check {
 		},
 	}, {
 		ID: "redirect-uri.query-compared", Title: "The query of a registered redirect URI must match too",
-		Rule: Must(Core, "3.1.2.1"), Needs: Needs(Client(redirectWithQuery)),
+		Rule: Must(Core, "3.1.2.1"), Needs: Needs(redirectQueryWorks),
 		Sends:    "A registered redirect URI with its query changed, extended or left out.",
 		Requires: "No code is issued.",
 		Why:      "A query often tells the app where to go next, so a free one can pass the code on.",
@@ -228,16 +244,19 @@ func redirectPortMayVary(app *App, registered *url.URL) bool {
 func redirectExpectRefusals(op *Session, app *App, variants []redirectVariant) {
 	for _, variant := range variants {
 		if !redirectRegistered(app, variant.address) {
-			op.Case(variant.label, func() { redirectExpectRefusal(app, variant.address) })
+			op.Case(variant.label, func() { redirectExpectRefusal(op, app, variant.address) })
 		}
 	}
 }
 
 // redirectExpectRefusal accepts an error page, and an error at the registered address.
-func redirectExpectRefusal(app *App, address string, edits ...Edit) {
-	response := app.With(Set("redirect_uri", address)).Authorize(edits...)
-	if Expect(response).To(redirectOnlyTo(app.RedirectURI)) {
-		Expect(response).To(GrantNothing())
+func redirectExpectRefusal(op *Session, app *App, address string, edits ...Edit) {
+	redirectExpectRefused(op, app, app.With(Set("redirect_uri", address)).Authorize(edits...))
+}
+
+func redirectExpectRefused(op *Session, app *App, response *Response) {
+	if Expect(response).To(redirectOnlyTo(app.RedirectURI)) && Expect(response).To(GrantNothing()) {
+		authorizeWarnOfCrash(op, redirectInformsUser, response)
 	}
 }
 
@@ -256,7 +275,7 @@ func redirectOnlyTo(address string) Matcher[*Response] {
 		if r.Params.Has("opvet") {
 			reached += " with the added query"
 		}
-		return Unless(false, "the end of the visit", "no other address than "+address, r.String()+" at "+reached)
+		return []Mismatch{{Subject: "the end of the visit", Expected: "no other address than " + address, Actual: r.String() + " at " + reached, Kind: Given}}
 	}
 }
 

@@ -1,114 +1,11 @@
 package suites
 
 import (
-	"slices"
-	"strings"
-	"time"
-
 	. "github.com/opvet/opvet/internal/check"
-	"github.com/opvet/opvet/rpclient"
-	"github.com/opvet/opvet/suites/target"
 )
-
-const requestObjectLifetime = 5 * time.Minute
-
-var (
-	// requestObjectSigned has one algorithm of each family, cheapest key first.
-	requestObjectSigned = []string{"ES256", "RS256", "PS256", "EdDSA", "HS256"}
-	requestObjectAll    = append(slices.Clone(requestObjectSigned), "none")
-
-	requestObjectOffered = Flag("request_parameter_supported")
-	requestObjectNoKey   = &rpclient.Key{Alg: "none"}
-)
-
-// requestObjectWant is a client that has registered to sign with alg.
-func requestObjectWant(alg string) target.Want {
-	want := target.Want{
-		Name:     "a client with metadata.request_object_signing_alg " + alg,
-		Metadata: Object{"request_object_signing_alg": alg},
-	}
-	switch alg {
-	case "none":
-	case "HS256":
-		want.Fits = func(c rpclient.Client) bool { return c.Secret != "" }
-	default:
-		want.Fits = func(c rpclient.Client) bool { return c.Key != nil && c.Key.Alg == alg }
-		want.Key = func(*target.Provider) (*rpclient.Key, error) { return NamedKey(alg, "client") }
-	}
-	return want
-}
-
-func requestObjectAlg(alg string) Need {
-	return AllOf(Listed("request_object_signing_alg_values_supported", alg), Client(requestObjectWant(alg)))
-}
-
-func requestObjectAnyAlg(algs []string) Need {
-	needs := make([]Need, len(algs))
-	for i, alg := range algs {
-		needs[i] = requestObjectAlg(alg)
-	}
-	return AnyOf(needs...)
-}
-
-// requestObjectSender is an app with the key that signs its request objects.
-type requestObjectSender struct {
-	op  *Session
-	app *App
-	key *rpclient.Key
-}
-
-func requestObjectSenderOf(op *Session, app *App) requestObjectSender {
-	switch alg := app.Metadata.String("request_object_signing_alg"); alg {
-	case "none":
-		return requestObjectSender{op, app, requestObjectNoKey}
-	case "HS256":
-		return requestObjectSender{op, app, rpclient.SecretKey(alg, app.Secret)}
-	}
-	return requestObjectSender{op, app, app.Key}
-}
-
-// requestObjectFirst uses the first of algs on offer. It needs requestObjectAnyAlg.
-func requestObjectFirst(op *Session, algs []string) requestObjectSender {
-	at := slices.IndexFunc(algs, func(alg string) bool { return op.Has(requestObjectAlg(alg)) })
-	return requestObjectSenderOf(op, op.AppFor(requestObjectWant(algs[at])))
-}
-
-// object holds all of the request's parameters, and then the changes.
-func (s requestObjectSender) object(r *rpclient.Request, changes Object) string {
-	*r = r.With(AlsoScope(s.op.Provider.Config.Scopes...))
-	now := s.op.Now()
-	claims := Object{
-		"iss": s.app.ID, "aud": s.op.Issuer(), "jti": Random(),
-		"iat": now.Unix(), "nbf": now.Add(-time.Minute).Unix(), "exp": now.Add(requestObjectLifetime).Unix(),
-	}
-	for _, param := range r.Params {
-		claims[param.Name] = param.Value
-	}
-	return s.op.Sign(s.key, nil, claims.With(changes))
-}
-
-// send repeats the parameters outside the object, so that a provider may read either.
-func (s requestObjectSender) send(changes Object, outside ...Edit) *Response {
-	wrap := func(r *rpclient.Request) { *r = r.With(Set("request", s.object(r, changes))) }
-	return s.app.Authorize(append([]Edit{wrap}, outside...)...)
-}
-
-func (s requestObjectSender) signingWith(key *rpclient.Key) requestObjectSender {
-	s.key = key
-	return s
-}
-
-// control is set-up: a sound object, which must be accepted.
-func (s requestObjectSender) control() requestObjectSender {
-	if response := s.send(nil); !response.Succeeded() {
-		s.op.Abort("a sound request object gave %s", response)
-	}
-	return s
-}
 
 func requestObjectChecks() []Check {
-	anySigned := Needs(requestObjectOffered, requestObjectAnyAlg(requestObjectSigned))
-	anyAlg := Needs(requestObjectOffered, requestObjectAnyAlg(requestObjectAll))
+	anyAlg := Needs(requestObjectAnyAlg(requestObjectAll))
 	return []Check{{
 		ID: "request-object.never-ignored", Title: "A request object is used or refused, never ignored",
 		Rule:     Must(Core, "6.1"),
@@ -118,39 +15,31 @@ func requestObjectChecks() []Check {
 		Mend:     "Answer request_not_supported whenever the request parameter is present and you do not read it.",
 		Run: func(op *Session) {
 			op.App().Code()
-			inner := Random()
-			response := requestObjectSender{op, op.App(), requestObjectNoKey}.send(Object{"state": inner})
+			sent := requestObjectUnsigned(op).send(nil)
 			switch {
-			case response.Grants():
-				Expect(response).To(func(r *Response) []Mismatch {
-					ignored := r.Params.Has("state") && r.Get("state") != inner
-					return Unless(!ignored, "the end of the visit", "a refusal, or the request object's state", r.String()+" and another state")
+			case sent.ignored():
+				Expect(sent.Response).To(func(r *Response) []Mismatch {
+					return Unless(false, "the end of the visit", "a refusal, or the request object's state", r.String()+" and the query's state")
 				})
+			case sent.Grants():
+				Expect(sent.Response).To(stateKept(op, sent.state))
 			case op.Has(requestObjectOffered):
-				Expect(response).To(BeRefused())
+				Expect(sent.Response).To(BeRefused())
 			default:
 				// invalid_request_object comes from a provider that reads signed objects without saying so.
-				Expect(response).To(ReturnError("request_not_supported", "invalid_request_object"))
+				Expect(sent.Response).To(ReturnError("request_not_supported", "invalid_request_object"))
 			}
 		},
 	}, {
 		ID: "request-object.advertised-algorithms-work", Title: "Request objects work with the advertised algorithms",
-		Rule: Must(Core, "6.1"), Needs: anyAlg,
+		Rule: Must(Core, "6.1"), Needs: Needs(requestObjectRead),
 		Sends:    "A sound request object for one advertised algorithm of each family, and an unsigned one if none is advertised too.",
-		Requires: "Each succeeds, and its code can be redeemed.",
+		Requires: "Each is used, and its code can be redeemed. If discovery lists no algorithm, one must work, and RS256 should.",
 		Why:      "Apps choose how to sign from discovery.",
 		Mend:     "Verify with the client's registered key, or take the algorithm out of discovery.",
 		Run: func(op *Session) {
 			for _, alg := range requestObjectAll {
-				op.Case(alg, func() {
-					if !op.Has(requestObjectAlg(alg)) {
-						return
-					}
-					sender := requestObjectFirst(op, []string{alg})
-					if response := sender.send(nil); Expect(response).To(Succeed()) {
-						Expect(sender.app.Exchange(response)).To(IssueTokens())
-					}
-				})
+				op.Case(alg, func() { requestObjectExpectAlg(op, alg) })
 			}
 		},
 	}, {
@@ -161,125 +50,109 @@ func requestObjectChecks() []Check {
 		Why:      "Anyone can change the query. The object is what the app signed.",
 		Mend:     "Lay the object's members over the other parameters before validating any.",
 		Run: func(op *Session) {
-			sender, state, nonce := requestObjectFirst(op, requestObjectAll).control(), Random(), Random()
-			response := sender.send(Object{"state": state, "nonce": nonce})
-			if Expect(response).To(Succeed(), HaveParam("state", Optional(Exactly(state)))) {
-				Expect(sender.app.Redeem(response).IDToken()).To(HaveClaim("nonce", Not(Exactly(response.Sent.Get("nonce")))))
+			sender, nonce := requestObjectFirst(op, requestObjectAll), Random()
+			sent := sender.send(Object{"nonce": nonce})
+			if Expect(sent.Response).To(Succeed()) {
+				Expect(sent.Response).To(stateKept(op, sent.state))
+				requestObjectExpectNonce(op, sender.app.Redeem(sent.Response).IDToken(), nonce)
 			}
 			op.Case("foreign redirect_uri outside", func() {
-				Expect(sender.send(nil, Set("redirect_uri", authorizeForeignURI))).To(redirectOnlyTo(sender.app.RedirectURI))
+				Expect(sender.send(nil, Set("redirect_uri", authorizeForeignURI)).Response).To(redirectOnlyTo(sender.app.RedirectURI), NotCrash())
 			})
 		},
 	}, {
 		ID: "request-object.stands-alone", Title: "A parameter counts when it is only in the request object",
 		Rule: Must(Core, "6.3.3"), Needs: anyAlg,
 		Sends:    "Request objects that alone hold the redirect URI, state, nonce and PKCE, or max_age as a JSON number, or prompt=none.",
-		Requires: "The first two succeed. The silent one, with no session, brings an error.",
+		Requires: "The first two succeed, with the object's state and nonce. The silent one, with no session, brings an error.",
 		Why:      "Apps send only client_id, response_type and scope beside the object, and rely on all that is in it.",
 		Mend:     "Lay all of the object's members over the other parameters before validating any.",
 		Run: func(op *Session) {
-			sender, state := requestObjectFirst(op, requestObjectAll).control(), Random()
+			sender := requestObjectFirst(op, requestObjectAll)
 			op.Case("redirect_uri, state, nonce and PKCE", func() {
-				response := sender.send(Object{"state": state}, Remove("redirect_uri", "state", "nonce", "code_challenge", "code_challenge_method"))
-				Expect(response).To(Succeed(), HaveParam("state", Optional(Exactly(state))))
+				nonce, verifier := Random(), NewVerifier()
+				sent := sender.send(Object{"nonce": nonce, "code_challenge": Challenge(verifier)}, Remove("redirect_uri", "state", "nonce"), WithoutPKCE)
+				if !Expect(sent.Response).To(Succeed()) {
+					return
+				}
+				Expect(sent.Response).To(stateKept(op, sent.state))
+				reply := sender.app.Exchange(sent.Response, Set("redirect_uri", sender.app.RedirectURI), Set("code_verifier", verifier))
+				if !reply.Grants() {
+					sender.app.SignIn()
+				}
+				if Expect(reply).To(IssueTokens()) {
+					requestObjectExpectNonce(op, reply.Tokens().IDToken(), nonce)
+				}
 			})
-			op.Case("max_age", func() { Expect(sender.send(Object{"max_age": 86400})).To(Succeed()) })
-			if op.Has(promptNoneFails) {
+			op.Case("max_age", func() { Expect(sender.send(Object{"max_age": 86400}).Response).To(Succeed()) })
+			op.Case("prompt=none", func() {
+				op.Need(promptNoneFails)
 				op.FreshBrowser()
 				sender.app = authorizeUnattended(sender.app)
-				op.Case("prompt=none", func() { Expect(sender.send(Object{"prompt": "none"})).To(ReturnError()) })
-			}
-		},
-	}, {
-		ID: "request-object.redirect-uri-checked", Title: "The redirect URI in an unsigned request object must be registered",
-		Rule: Must(Core, "6.3.3"), Needs: Needs(requestObjectOffered, requestObjectAlg("none")),
-		Sends:    "An unsigned request object with a foreign redirect URI, and the registered one outside.",
-		Requires: "The browser does not go to the foreign address.",
-		Why:      "A provider that validates the query and then obeys the object sends codes anywhere.",
-		Mend:     "Validate the request only after the object has been laid over it.",
-		Run: func(op *Session) {
-			sender := requestObjectFirst(op, []string{"none"}).control()
-			Expect(sender.send(Object{"redirect_uri": authorizeForeignURI})).To(redirectOnlyTo(sender.app.RedirectURI))
-		},
-	}, {
-		ID: "request-object.signature-verified", Title: "A request object with a wrong signature is refused",
-		Rule: Must(Core, "6.3.2"), Needs: anySigned,
-		Sends:    "A request object signed by a key that is not the client's, and one whose signature is cut off.",
-		Requires: "Both are refused.",
-		Why:      "The signature is all that shows that the app, and nobody else, made the request.",
-		Mend:     "Verify the object with the keys of the client that client_id names.",
-		Run: func(op *Session) {
-			sender := requestObjectFirst(op, requestObjectSigned).control()
-			op.Case("another key", func() {
-				foreign := *rpclient.SecretKey("HS256", NewVerifier())
-				if sender.key.Alg != foreign.Alg {
-					foreign = *op.Key(sender.key.Alg, "foreign")
-				}
-				foreign.ID = sender.key.ID
-				Expect(sender.signingWith(&foreign).send(nil)).To(BeRefused())
-			})
-			op.Case("no signature", func() {
-				cut := func(r *rpclient.Request) {
-					object := r.Params.Get("request")
-					*r = r.With(Set("request", object[:strings.LastIndex(object, ".")+1]))
-				}
-				Expect(sender.send(nil, cut)).To(BeRefused())
+				Expect(sender.send(Object{"prompt": "none"}).Response).To(ReturnError())
 			})
 		},
 	}, {
-		ID: "request-object.registered-algorithm-enforced", Title: "A request object must use the algorithm that the client registered",
-		Rule: Must(Core, "6.3.2"),
-		Needs: Needs(AllOf(anySigned...), tokenTrait("The provider does not register request_object_signing_alg.", func(op *Session) bool {
-			return confirms("request_object_signing_alg")(requestObjectFirst(op, requestObjectSigned).app.Client)
-		})),
-		Sends:    "An unsigned request object, and one made with the client's secret, from a client that registered another algorithm.",
-		Requires: "Both are refused.",
-		Why:      "Otherwise anyone can get round the signature by choosing none.",
-		Mend:     "Compare alg with the client's request_object_signing_alg before verifying.",
+		ID: "request-object.response-type-matches", Title: "The response type in the query does not override a request object's",
+		Rule: Must(Core, "6.3.3"), Needs: anyAlg,
+		Sends:    "Request objects whose response_type is not the one in the query: id_token against code, and code against token.",
+		Requires: "Each is refused, or answered as the object says.",
+		Why:      "Anyone could change the flow of a signed request, and so move its tokens into the browser.",
+		Mend:     "Refuse a request whose two response types differ, or read the object's alone.",
 		Run: func(op *Session) {
-			sender := requestObjectFirst(op, requestObjectSigned).control()
-			op.Case("none", func() { Expect(sender.signingWith(requestObjectNoKey).send(nil)).To(BeRefused()) })
-			if secret := sender.app.Secret; secret != "" && sender.key.Alg != "HS256" {
-				op.Case("HS256", func() { Expect(sender.signingWith(rpclient.SecretKey("HS256", secret)).send(nil)).To(BeRefused()) })
+			sender := requestObjectFirst(op, requestObjectAll)
+			for _, types := range []struct{ inner, outer, unwanted string }{{"id_token", "code", "code"}, {"code", "token", "access_token"}} {
+				op.Case(types.inner+" in the object, "+types.outer+" in the query", func() {
+					response := sender.send(Object{"response_type": types.inner}, Set("response_type", types.outer)).Response
+					if response.Grants() {
+						Expect(response).To(HaveParam(types.unwanted, Absent))
+					} else {
+						Expect(response).To(BeRefused())
+					}
+				})
 			}
-		},
-	}, {
-		ID: "request-object.client-id-matches", Title: "A request object that names another client is refused",
-		Rule: Must(Core, "6.1"), Needs: anyAlg,
-		Sends:    "A request object whose client_id is not the one in the query.",
-		Requires: "It is refused.",
-		Why:      "One client's key would otherwise vouch for another's request.",
-		Mend:     "Compare client_id inside and outside the object.",
-		Run: func(op *Session) {
-			sender, other := requestObjectFirst(op, requestObjectAll).control(), op.App().ID
-			if other == sender.app.ID {
-				other = Random()
-			}
-			Expect(sender.send(Object{"client_id": other})).To(BeRefused())
-		},
-	}, {
-		ID: "request-object.expired-refused", Title: "An expired request object is refused",
-		Rule: Must(RFC7519, "4.1.4"), Needs: anySigned,
-		Sends:    "A signed request object that expired an hour ago.",
-		Requires: "It is refused.",
-		Why:      "An object from a log or a browser's history could otherwise be used for ever.",
-		Mend:     "Check exp as for any other JWT.",
-		Run: func(op *Session) {
-			expired := op.Now().Add(-time.Hour)
-			issued := expired.Add(-requestObjectLifetime).Unix()
-			sender := requestObjectFirst(op, requestObjectSigned).control()
-			Expect(sender.send(Object{"iat": issued, "nbf": issued, "exp": expired.Unix()})).To(BeRefused())
-		},
-	}, {
-		ID: "request-object.audience-checked", Title: "A request object for another provider is refused",
-		Rule: Must(RFC7519, "4.1.3"), Needs: anySigned,
-		Sends:    "A signed request object whose aud names another issuer.",
-		Requires: "It is refused.",
-		Why:      "A provider that received the object could otherwise replay it here.",
-		Mend:     "If aud is present, require your issuer in it.",
-		Run: func(op *Session) {
-			sender := requestObjectFirst(op, requestObjectSigned).control()
-			Expect(sender.send(Object{"aud": authorizeForeignOrigin})).To(BeRefused())
 		},
 	}}
+}
+
+// requestObjectExpectAlg judges an algorithm that is promised, or that works without being so.
+func requestObjectExpectAlg(op *Session, alg string) {
+	sender, lack := requestObjectWorking(op, alg)
+	switch {
+	case lack == nil:
+		if response := sender.send(nil).Response; Expect(response).To(Succeed()) {
+			reply := sender.app.Exchange(response)
+			if !reply.Grants() {
+				op.App().SignIn()
+			}
+			Expect(reply).To(IssueTokens())
+		}
+	case lack.BlockedBy == requestObjectOwner:
+		app, rule := op.AppFor(requestObjectWant(alg)), Must(Core, "6.1")
+		if !op.Provider.Lists(requestObjectAlgs, alg) && op.Has(requestObjectAnyAlg(requestObjectAll)) {
+			rule = Should(Discovery, "3")
+		}
+		if op.Provider.IsStatic(app.Client) {
+			op.RestsOn("metadata.request_object_signing_alg of client %q", app.ID)
+		}
+		sent := requestObjectSender{op: op, app: app, key: requestObjectKey(app.Client, alg)}.send(nil)
+		op.Under(rule, func() { requestObjectExpectUse(op, sent) })
+	default:
+		op.Skip(lack)
+	}
+}
+
+func requestObjectExpectUse(op *Session, sent requestObjectResponse) bool {
+	return Expect(sent.Response).To(Succeed()) && Expect(sent.Response).To(stateKept(op, sent.state))
+}
+
+// requestObjectExpectNonce passes over a provider whose ID tokens never have the nonce, which is another finding.
+func requestObjectExpectNonce(op *Session, token *Token, nonce string) {
+	same := HaveClaim("nonce", Exactly(nonce))
+	if !same.Matches(token) {
+		if ordinary := op.App().SignIn(); ordinary.IDToken().Claims.String("nonce") != ordinary.Response.Sent.Get("nonce") {
+			return
+		}
+	}
+	Expect(token).To(same)
 }

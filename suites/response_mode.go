@@ -19,6 +19,31 @@ func responseModeNamed(mode string) Need {
 	}}
 }
 
+// responseModeWorks needs a code to come back in a mode other than the default.
+func responseModeWorks(mode string) Need {
+	owner := "response-mode.requested-one-used"
+	if mode == FormPosted {
+		owner = "form-post.delivers"
+	}
+	return AllOf(responseModeNamed(mode), Works(owner, "No code comes back with response_mode="+mode+".", func(op *Session) bool {
+		response := op.App().Authorize(Set("response_mode", mode))
+		return response.Succeeded() && response.Mode == mode
+	}))
+}
+
+// responseModeUsable reports whether a mode is on offer. If it does not work, the current case is skipped.
+func responseModeUsable(op *Session, mode string) bool {
+	if !op.Has(responseModeNamed(mode)) {
+		return false
+	}
+	op.Need(responseModeWorks(mode))
+	return true
+}
+
+// responseModeCombines is the rule for a listed mode that some response type cannot
+// use. No text says that each mode must go with each type.
+var responseModeCombines = Should(Discovery, "3")
+
 // responseModeOnly expects the whole response in one mode.
 func responseModeOnly(mode string) Matcher[*Response] {
 	return func(r *Response) []Mismatch {
@@ -80,21 +105,23 @@ func responseModeChecks() []Check {
 		ID: "response-mode.requested-one-used", Title: "The advertised modes query and fragment are used when asked for",
 		Rule: Must(ResponseTypes, "2.1"), Needs: Needs(AnyOf(responseModeNamed(Fragment), responseModeNamed(Query))),
 		Sends:    "Requests for a code with response_mode query and fragment, and ones that fail.",
-		Requires: "The code, or the error, comes in that part of the redirect URI.",
+		Requires: "The code, or the error, comes in that part of the redirect URI. Refusing the mode for a code is only a warning.",
 		Why:      "Browser apps ask for the fragment to keep the code away from servers, and look nowhere else.",
 		Mend:     "Honour response_mode, or take the mode out of response_modes_supported.",
 		Run: func(op *Session) {
+			op.App().Code()
 			for _, mode := range []string{Query, Fragment} {
 				op.Case("response_mode="+mode, func() {
-					if op.Has(responseModeNamed(mode)) {
-						Expect(op.App().Authorize(Set("response_mode", mode))).To(Succeed(), responseModeOnly(mode))
+					if !op.Has(responseModeNamed(mode)) {
+						return
 					}
-				})
-			}
-			if op.Has(responseModeNamed(Fragment)) {
-				op.Case("response_mode=fragment", func() {
-					errors := authorizeErrors{types: []string{"code"}, mode: Fragment}
-					errors.each(op, func(response *Response) { Expect(response).To(responseModeOnly(Fragment)) })
+					response := op.App().Authorize(Set("response_mode", mode))
+					if !response.Succeeded() {
+						op.Under(responseModeCombines, func() { Expect(response).To(Succeed()) })
+					} else if Expect(response).To(responseModeOnly(mode)) && mode == Fragment {
+						errors := authorizeErrors{types: []string{"code"}, mode: mode}
+						errors.each(op, func(response *Response) { Expect(response).To(responseModeOnly(mode)) })
+					}
 				})
 			}
 		},
@@ -114,6 +141,7 @@ func responseModeChecks() []Check {
 						return Unless(!r.ByMode[Query].Has(name), "the query", "no token", name)
 					})
 				}
+				authorizeWarnOfCrash(op, Should(Core, "3.1.2.6"), response)
 			})
 		},
 	}, {

@@ -2,16 +2,14 @@ package suites
 
 import (
 	"slices"
+	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
-	"github.com/opvet/opvet/suites/target"
 )
 
 var (
 	responseTypeHybrids   = []string{"code id_token", "code token", "code id_token token"}
 	responseTypeCompounds = append(slices.Clone(responseTypeHybrids), "id_token token")
-
-	responseTypeCodeOnly = target.Want{Name: "an ordinary web client", Dynamic: true}
 )
 
 func responseTypeChecks() []Check {
@@ -23,7 +21,7 @@ func responseTypeChecks() []Check {
 		Why:      "An app that chose the flow from discovery cannot finish without each part.",
 		Mend:     "Issue one value for each word of response_type, or stop advertising it.",
 		Run: func(op *Session) {
-			op.EachOfferedResponseType(responseTypeHybrids, responseTypeExpectParts)
+			responseTypeExpectParts(op, responseTypeHybrids)
 		},
 	}, {
 		ID: "hybrid.code-redeemable", Title: "The code of a hybrid response can be redeemed",
@@ -59,9 +57,9 @@ func responseTypeChecks() []Check {
 		Run: func(op *Session) {
 			op.EachResponseType(authorizeSignInTypes, func(app *App, responseType string) {
 				response := app.Granted()
-				for _, part := range responseTypeParts {
-					if !authorizeNames(responseType, part.word) {
-						Expect(response).To(HaveParam(part.parameter, Absent))
+				for _, part := range ResponseTypeParts {
+					if !authorizeNames(responseType, part.Word) {
+						Expect(response).To(HaveParam(part.Parameter, Absent))
 					}
 				}
 			})
@@ -70,11 +68,14 @@ func responseTypeChecks() []Check {
 		ID: "response-type.none-returns-nothing", Title: "The response type none returns to the app with no credential",
 		Rule: Should(ResponseTypes, "4"), Needs: Needs(ResponseType("none")),
 		Sends:    "A request with response_type=none.",
-		Requires: "The browser returns to the redirect URI, with no code or token.",
+		Requires: "The browser returns to the redirect URI, with no code or token. Refusing this advertised response type is a failure.",
 		Why:      "The app asked only to record the user's permission, and is not ready to guard a credential.",
 		Mend:     "Redirect with state alone.",
 		Run: func(op *Session) {
-			Expect(op.AppWith("none").Authorize()).To(Succeed(), GrantNothing())
+			op.App().Code()
+			var response *Response
+			op.Under(Must(Discovery, "3"), func() { response = responseTypeExpect(op, op.AppWith("none"), Succeed()) })
+			Expect(response).To(GrantNothing())
 		},
 	}, {
 		ID: "response-type.registered-only", Title: "A client gets only the response types that it registered",
@@ -84,7 +85,7 @@ func responseTypeChecks() []Check {
 		Why:      "Otherwise a crafted link moves an app's tokens into the browser, with no client secret needed.",
 		Mend:     "Compare response_type with the client's response_types.",
 		Run: func(op *Session) {
-			app := op.AppFor(responseTypeCodeOnly)
+			app := op.AppFor(OrdinaryClient)
 			app.Code()
 			for _, responseType := range responseTypeUnregistered(op) {
 				op.Case("response_type="+responseType, func() { Expect(app.Authorize(Set("response_type", responseType))).To(BeRefused()) })
@@ -93,28 +94,35 @@ func responseTypeChecks() []Check {
 	}}
 }
 
-var responseTypeParts = []struct{ word, parameter string }{{"code", "code"}, {"id_token", "id_token"}, {"token", "access_token"}}
-
-func responseTypeExpectParts(app *App, responseType string) {
-	response := app.Authorize()
-	if !Expect(response).To(Succeed()) {
-		return
-	}
-	for _, part := range responseTypeParts {
-		if authorizeNames(responseType, part.word) {
-			Expect(response).To(HaveParam(part.parameter, ANonEmptyString))
-		}
-	}
+func responseTypeExpectParts(op *Session, responseTypes []string) {
+	op.App().Code()
+	op.EachOfferedResponseType(responseTypes, func(app *App, responseType string) {
+		responseTypeExpect(op, app, ReturnAllParts(responseType))
+	})
 }
 
-var responseTypeAnyUnregistered = authorizeObserved("The provider offers no response type beyond those that it gives every client.",
-	func(op *Session) bool { return len(responseTypeUnregistered(op)) > 0 })
+// responseTypeExpect judges a request for a response type that the client is said to have.
+func responseTypeExpect(op *Session, app *App, matcher Matcher[*Response]) *Response {
+	response := app.Authorize()
+	if !Expect(response).To(matcher) && !response.Succeeded() && op.Provider.IsStatic(app.Client) {
+		op.RestsOn("response_types of client %q", app.ID)
+	}
+	return response
+}
+
+var responseTypeAnyUnregistered = Probe("unregistered response types", func(op *Session) *Lack {
+	if len(responseTypeUnregistered(op)) == 0 {
+		return NotOffered("The provider lists no implicit or hybrid response type beyond those that it gives every client.")
+	}
+	return nil
+})
 
 func responseTypeUnregistered(op *Session) []string {
-	if !slices.Equal(op.AppFor(responseTypeCodeOnly).Metadata.Strings("response_types"), []string{"code"}) {
-		return nil
-	}
+	registered := op.AppFor(OrdinaryClient).Metadata.Strings("response_types")
+	// A provider may list single words, and mean each combination of them.
+	words := strings.Fields(strings.Join(registered, " "))
 	return slices.DeleteFunc(slices.Clone(authorizeFragmentTypes), func(responseType string) bool {
-		return !op.Provider.Lists("response_types_supported", responseType)
+		beyond := slices.ContainsFunc(strings.Fields(responseType), func(word string) bool { return !slices.Contains(words, word) })
+		return !beyond || !op.Provider.Lists("response_types_supported", responseType)
 	})
 }

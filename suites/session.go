@@ -29,7 +29,7 @@ func sessionChecks() []Check {
 		},
 	}, {
 		ID: "session.state-in-error", Title: "An authentication error has a session_state",
-		Rule: Should(SessionManagement, "2"), Needs: Needs(offered, sessionWebApp),
+		Rule: Should(SessionManagement, "2"), Needs: Needs(offered, sessionWebApp, promptNoneFails),
 		Sends:    "A request with prompt=none from a browser with no session.",
 		Requires: "The error comes with a session_state.",
 		Why:      "With it, an app whose user is signed out can notice when they sign in.",
@@ -40,7 +40,7 @@ func sessionChecks() []Check {
 		},
 	}, {
 		ID: "session.error-state-varies", Title: "The session_state of errors differs each time",
-		Rule: Should(SessionManagement, "3.2"), Needs: Needs(offered, sessionWebApp, sessionStateInErrors),
+		Rule: Should(SessionManagement, "3.2"), Needs: Needs(offered, sessionWebApp, promptNoneFails, sessionStateInErrors),
 		Sends:    "Two requests with prompt=none from a browser with no session.",
 		Requires: "The errors do not have the same session_state.",
 		Why:      "A steady value lets an app follow a user who has not signed in to it.",
@@ -48,7 +48,7 @@ func sessionChecks() []Check {
 		Run: func(op *Session) {
 			op.FreshBrowser()
 			first := sessionError(op).Get("session_state")
-			Expect(sessionError(op)).To(HaveParam("session_state", Not(Exactly(first))))
+			Expect(sessionError(op)).To(HaveParam("session_state", Not(Exactly(first))).As(Given))
 		},
 	}, {
 		ID: "session.frame-reports-unchanged", Title: "The session frame answers unchanged while the session lasts",
@@ -59,7 +59,7 @@ func sessionChecks() []Check {
 		Mend:     "Compute the value in the frame as on the server. Let the page be framed, and its cookie be read there (SameSite=None, not HttpOnly).",
 		Run: func(op *Session) {
 			app := op.App()
-			Expect(sessionAsk(op, Origin(app.RedirectURI), app.ID+" "+sessionState(op, app))).To(sessionAnswer(Exactly("unchanged")))
+			Expect(sessionAsk(op, Origin(app.RedirectURI), app.ID+" "+sessionState(op, app))).To(sessionAnswer(Exactly("unchanged")).As(Withheld))
 		},
 	}, {
 		ID: "session.frame-reports-logout", Title: "The session frame answers changed after a logout",
@@ -75,7 +75,8 @@ func sessionChecks() []Check {
 
 			app.LogOut(tokens.ID, logoutStaying)
 
-			Expect(sessionAsk(op, Origin(app.RedirectURI), question)).To(sessionAnswer(Exactly("changed")))
+			changed := sessionAnswer(Exactly("changed"))
+			Expect(Soon("The logout", func() *Response { return sessionAsk(op, Origin(app.RedirectURI), question) }, changed)).To(changed)
 		},
 	}, {
 		ID: "session.frame-compares-state", Title: "The session frame answers changed to another session's state",
@@ -95,7 +96,7 @@ func sessionChecks() []Check {
 	}, {
 		ID: "session.frame-checks-client", Title: "A session state holds for one client only",
 		Rule: Must(SessionManagement, "3.2"), Needs: Needs(answering),
-		Sends:    "A valid session_state to check_session_iframe, with a made-up client ID.",
+		Sends:    "A valid session_state to check_session_iframe, with a made-up client ID and with another client's.",
 		Requires: "The frame does not post unchanged.",
 		Why:      "A value that all clients share lets them match up their users.",
 		Mend:     "Make the client ID part of the value, on the server and in the frame.",
@@ -104,7 +105,14 @@ func sessionChecks() []Check {
 			state := sessionState(op, app)
 			sessionUnchanged(op, app, state)
 
-			Expect(sessionAsk(op, Origin(app.RedirectURI), Random()+" "+state)).To(sessionAnswer(Not(Exactly("unchanged"))))
+			try := func(clientID string) {
+				Expect(sessionAsk(op, Origin(app.RedirectURI), clientID+" "+state)).To(sessionAnswer(Not(Exactly("unchanged"))))
+			}
+			op.Case("a made-up client", func() { try(Random()) })
+			op.Case("another client", func() {
+				op.Need(SecondClient)
+				try(op.OtherApp().ID)
+			})
 		},
 	}, {
 		ID: "session.frame-checks-origin", Title: "The session frame tells a foreign origin nothing",
@@ -144,16 +152,15 @@ var sessionWebApp = Need{Test: func(op *Session) *Lack {
 }}
 
 var (
-	sessionStateGiven = Witnessed("Responses have no session_state; see session.state-in-response.", func(op *Session) bool {
+	sessionStateGiven = Works("session.state-in-response", "Responses have no session_state.", func(op *Session) bool {
 		return op.App().Code().Get("session_state") != ""
 	})
 
-	sessionStateInErrors = Witnessed("Errors have no session_state; see session.state-in-error.", func(op *Session) bool {
-		op.FreshBrowser()
-		return sessionError(op).Get("session_state") != ""
+	sessionStateInErrors = Works("session.state-in-error", "Errors have no session_state.", func(op *Session) bool {
+		return promptNoneWithoutSession(op).Get("session_state") != ""
 	})
 
-	sessionFrameKnowsState = Witnessed("The frame never answers unchanged; see session.frame-reports-unchanged.", func(op *Session) bool {
+	sessionFrameKnowsState = Works("session.frame-reports-unchanged", "The frame never answers unchanged.", func(op *Session) bool {
 		app := op.App()
 		return sessionAnswer(Exactly("unchanged")).Matches(sessionAsk(op, Origin(app.RedirectURI), app.ID+" "+sessionState(op, app)))
 	})

@@ -39,31 +39,41 @@ func stateChecks() []Check {
 		Run: func(op *Session) {
 			judge := func(response *Response) { Expect(response).To(stateEchoed) }
 			errors.each(op, judge)
-			if op.Has(responseModeNamed(FormPosted)) {
-				op.Case("response_mode=form_post", func() { authorizeErrors{types: []string{"code"}, mode: FormPosted}.each(op, judge) })
-			}
+			op.Case("response_mode=form_post", func() {
+				if responseModeUsable(op, FormPosted) {
+					authorizeErrors{types: []string{"code"}, mode: FormPosted}.each(op, judge)
+				}
+			})
 		},
 	}, {
 		ID: "state.exact-value", Title: "state comes back unchanged, whatever its characters",
-		Rule:     Must(RFC6749, "4.1.2"),
+		Rule: Must(RFC6749, "4.1.2"), Needs: Needs(stateWorks),
 		Sends:    "States with plus signs, spaces, percent signs, delimiters, quotes and 256 characters: in each mode, through a login, and with an error.",
-		Requires: "Whenever state comes back, it decodes to exactly what was sent. No value causes a server error.",
+		Requires: "state decodes to exactly what was sent, and causes no server error. A provider may refuse a value, and gets a warning if it refuses all.",
 		Why:      "Apps keep base64, JSON or a return address in state. One changed character fails the sign-in.",
 		Mend:     "Decode state once, store it whole, and encode it once for the response mode.",
 		Run: func(op *Session) {
-			// A provider may refuse a value (RFC 6749 10.14), and one that never repeats state is another finding.
-			judge := func(app *App, value string, edits ...Edit) {
-				response := app.With(Set("state", value)).Authorize(edits...)
-				exact := Exactly(value)
+			accepted := false
+			judge := func(app *App, value string) {
+				response, exact := app.Authorize(Set("state", value)), Exactly(value)
+				accepted = accepted || response.Succeeded()
+				// A provider may refuse a value (RFC 6749 10.14), and one that never repeats state is another finding.
 				if !response.Succeeded() || !response.Params.Has("state") && !app.Granted().Params.Has("state") {
 					exact = Optional(exact)
 				}
-				Expect(response).To(HaveParam("state", exact), authorizeNotCrash)
+				Expect(response).To(HaveParam("state", exact), NotCrash())
 			}
-			op.App().Code()
 			mixed := stateAwkward[0].value + stateAwkward[1].value + stateAwkward[2].value
 			op.FreshBrowser()
-			op.Case("with an error", func() { judge(op.App(), mixed, authorizeSilently) })
+			op.Case("with an error", func() {
+				op.Need(promptNoneFails)
+				ordinary := op.App().Authorize(authorizeSilently)
+				response, exact := op.App().Authorize(authorizeSilently, Set("state", mixed)), Exactly(mixed)
+				if response.Get("error") != ordinary.Get("error") || !ordinary.Params.Has("state") {
+					exact = Optional(exact)
+				}
+				Expect(response).To(HaveParam("state", exact), NotCrash())
+			})
 			op.Case("through a login", func() { judge(op.App(), mixed) })
 			authorizeEachMode(op, func(app *App) {
 				for _, state := range stateAwkward {
@@ -71,6 +81,9 @@ func stateChecks() []Check {
 				}
 			})
 			op.EachResponseType([]string{"id_token", "code id_token"}, func(app *App, _ string) { judge(app, mixed) })
+			op.Under(Should(RFC6749, "A.5"), func() {
+				op.That("the legal values of state", accepted, Where("that at least one is accepted", func(accepted bool) bool { return accepted }))
+			})
 		},
 	}, {
 		ID: "state.optional", Title: "A request works without state",
@@ -85,13 +98,13 @@ func stateChecks() []Check {
 		},
 	}, {
 		ID: "state.not-needed-for-denial", Title: "A denial reaches the app when the request had no state",
-		Rule: Must(RFC6749, "4.1.2.1"), Needs: Needs(stateLeftOut, authorizeConsentPage, stateDenialReturns),
+		Rule: Must(RFC6749, "4.1.2.1"), Needs: Needs(stateLeftOut, consentPageShown, stateDenialReturns),
 		Sends:    "A request without state, whose consent page the user answers with a refusal.",
 		Requires: "An error comes back to the app, as it does with state.",
 		Why:      "The path of a denial is seldom tried, and often takes state for granted.",
 		Mend:     "Treat state as optional on every path, the consent page included.",
 		Run: func(op *Session) {
-			Expect(stateDeny(op, Remove("state"))).To(ReturnError(), authorizeNotCrash)
+			Expect(stateDeny(op, Remove("state"))).To(ReturnError())
 		},
 	}, {
 		ID: "state.not-invented", Title: "No state comes back when none was sent",
@@ -102,25 +115,40 @@ func stateChecks() []Check {
 		Mend:     "Add state only if the request had it.",
 		Run: func(op *Session) {
 			app := op.App().With(Remove("state"))
-			Expect(app.Authorize()).To(HaveParam("state", Absent))
+			Expect(app.Code()).To(HaveParam("state", Absent))
 			op.FreshBrowser()
 			op.Case("with an error", func() { Expect(app.Authorize(authorizeSilently)).To(HaveParam("state", Absent)) })
 		},
 	}}
 }
 
-var stateLeftOut = authorizeObserved("A request without state does not come back to the app.", func(op *Session) bool {
-	return op.App().Authorize(Remove("state")).Returned()
-})
+var (
+	stateWorks = Works("state.echoed", "Responses do not repeat state.", func(op *Session) bool {
+		return len(stateEchoed(op.App().Code())) == 0
+	})
 
-// stateDenialReturns is the control. Without it, the finding is that of consent.denial-reported.
-var stateDenialReturns = authorizeObserved("A denial does not reach the app even with state.", func(op *Session) bool {
-	response := stateDeny(op)
-	return ReturnError().Matches(response) && len(authorizeNotCrash(response)) == 0
-})
+	stateLeftOut = Works("state.optional", "A request without state does not work.", func(op *Session) bool {
+		return op.App().Authorize(Remove("state")).Succeeded()
+	})
+
+	stateDenialReturns = Works("consent.denial-reported", "A denial does not reach the app even with state.", func(op *Session) bool {
+		return ReturnError().Matches(stateDeny(op))
+	})
+)
 
 func stateDeny(op *Session, edits ...Edit) *Response {
-	return op.App().Denying().With(Set("prompt", "consent")).Authorize(edits...)
+	return consentAsked(op, consentApp(op).Denying().Authorize(edits...))
+}
+
+// stateKept expects a state in a success, unless no success has one, which is the finding of state.echoed.
+func stateKept(op *Session, state string) Matcher[*Response] {
+	return func(r *Response) []Mismatch {
+		mismatches := HaveParam("state", Exactly(state))(r)
+		if len(mismatches) > 0 && !op.Has(stateWorks) {
+			return nil
+		}
+		return mismatches
+	}
 }
 
 func stateEchoed(r *Response) []Mismatch {

@@ -8,14 +8,14 @@ import (
 func webMessageChecks() []Check {
 	return []Check{{
 		ID: "web-message.delivers", Title: "With web_message, the response is posted to the app's window",
-		Rule: May(ResponseTypes, "2.1"), Needs: Needs(ResponseMode(WebMessage)),
+		Rule: May(Discovery, "3"), Needs: Needs(ResponseMode(WebMessage)),
 		Sends:    "A silent request with response_mode=web_message, in a frame of a page at the app's origin.",
 		Requires: "The page gets a message with a code, or with an error if the browser withholds the session from the frame.",
 		Why:      "Single-page apps renew their tokens this way, and otherwise wait until they time out.",
 		Mend:     "Let that page be framed, and post the response to the origin of the redirect URI.",
 		Run: func(op *Session) {
 			op.App().Code()
-			Expect(webMessageRequest(op.App())).To(ArriveBy(WebMessage), Either(Succeed(), ReturnError(authorizeInteractionErrors...)))
+			Expect(promptUnlessCrashing(op, webMessageRequest(op.App()))).To(ArriveBy(WebMessage), Either(Succeed(), ReturnError(authorizeInteractionErrors...)))
 		},
 	}, {
 		ID: "web-message.origin-restricted", Title: "No other site can receive a web message",
@@ -39,6 +39,6 @@ func webMessageRequest(app *App) *Response {
 	return app.Authorize(Set("response_mode", WebMessage), authorizeSilently)
 }
 
-var webMessageArrives = authorizeObserved("The provider posts no message, even to the app's own origin.", func(op *Session) bool {
-	return len(webMessageRequest(op.App()).ByMode[WebMessage]) > 0
+var webMessageArrives = Works("web-message.delivers", "The provider posts no message, even to the app's own origin.", func(op *Session) bool {
+	return len(promptUnlessCrashing(op, webMessageRequest(op.App())).ByMode[WebMessage]) > 0
 })

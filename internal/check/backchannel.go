@@ -15,7 +15,7 @@ import (
 const (
 	// Many providers send logout tokens from a queue.
 	notificationPatience = 10 * time.Second
-	// shortPatience is for a provider that has already let the long wait pass.
+	// shortPatience is for a second copy, and for a provider whose tokens never name the session.
 	shortPatience = time.Second
 )
 
@@ -34,6 +34,8 @@ var SecondNotifiedClient = Need{Test: func(op *Session) *Lack {
 type NotifiedApp struct {
 	*App
 	Route *rpclient.Route
+
+	since int // where the app's sign-ins start in the transcript
 }
 
 // NotifiedApp returns an app, other than those given, that wants logout tokens.
@@ -61,7 +63,14 @@ func (op *Session) NotifiedAppWith(metadata Object) *NotifiedApp {
 }
 
 func (op *Session) notifiedApp(client rpclient.Client) *NotifiedApp {
-	return &NotifiedApp{App: op.AppOf(client), Route: op.RouteAt(client.Metadata.String("backchannel_logout_uri"))}
+	app := &NotifiedApp{App: op.AppOf(client)}
+	app.StartOver()
+	return app
+}
+
+// StartOver forgets the app's sessions and the requests that it has received.
+func (n *NotifiedApp) StartOver() {
+	n.Route, n.since = n.op.RouteAt(n.Metadata.String("backchannel_logout_uri")), len(n.op.transcript.Exchanges())
 }
 
 func (op *Session) notifiedClient(except ...string) target.Want {
@@ -85,22 +94,72 @@ func (op *Session) notifiedClient(except ...string) target.Want {
 	}
 }
 
-// Notifications returns the requests that the app has received, once there are
-// count or the provider has had its time.
+// Notifications returns the requests about the app's own sessions, once there are count
+// or the provider has had its time. If none is about them, it returns all that came,
+// since a provider may misname the session.
 func (n *NotifiedApp) Notifications(count int) []*rpclient.Exchange {
 	wait := notificationPatience
-	missed := Remember(n.op, "a notification never came", func() *atomic.Bool { return new(atomic.Bool) })
-	if missed.Load() {
+	misnamed := Remember(n.op, "logout tokens misname the session", func() *atomic.Bool { return new(atomic.Bool) })
+	if misnamed.Load() {
 		wait = shortPatience
 	}
-	ctx, cancel := context.WithTimeout(n.op.ctx, wait)
-	defer cancel()
-	received := n.Route.Await(ctx, count)
-	n.op.Require(context.Cause(n.op.ctx))
-	if len(received) == 0 {
-		missed.Store(true)
+	if own := n.awaitOwn(count, wait); len(own) > 0 {
+		misnamed.Store(false)
+		return own
+	}
+	received := n.Route.Await(n.op.ctx, 0)
+	if len(received) > 0 {
+		misnamed.Store(true)
 	}
 	return received
+}
+
+// NotificationsWithCopies is Notifications, with a moment for a second request to follow the first.
+func (n *NotifiedApp) NotificationsWithCopies() []*rpclient.Exchange {
+	if len(n.Notifications(1)) == 1 {
+		n.awaitOwn(2, shortPatience)
+	}
+	return n.Notifications(1)
+}
+
+func (n *NotifiedApp) awaitOwn(count int, wait time.Duration) (own []*rpclient.Exchange) {
+	ctx, cancel := context.WithTimeout(n.op.ctx, wait)
+	defer cancel()
+	idTokens := n.idTokenClaims()
+	for seen := 0; len(own) < count && ctx.Err() == nil; {
+		received := n.Route.Await(ctx, seen+1)
+		seen = len(received)
+		own = slices.DeleteFunc(received, func(request *rpclient.Exchange) bool { return namesOtherSession(request, idTokens) })
+	}
+	n.op.Require(context.Cause(n.op.ctx))
+	return own
+}
+
+// idTokenClaims are those of each ID token that the check has been issued since the app began to listen.
+func (n *NotifiedApp) idTokenClaims() (claims []Object) {
+	for _, exchange := range n.op.transcript.Exchanges()[n.since:] {
+		if exchange.Kind != rpclient.Direct {
+			continue
+		}
+		body, _ := rpclient.ParseObject(exchange.Body)
+		if token, err := rpclient.ParseJWT(body.String("id_token")); err == nil {
+			claims = append(claims, token.Claims)
+		}
+	}
+	return claims
+}
+
+// namesOtherSession goes by sid where both tokens have one, and otherwise by sub.
+func namesOtherSession(notification *rpclient.Exchange, idTokens []Object) bool {
+	token, err := rpclient.ParseJWT(rawLogoutToken(notification))
+	return err == nil && len(idTokens) > 0 && !slices.ContainsFunc(idTokens, func(idToken Object) bool {
+		for _, name := range []string{"sid", "sub"} {
+			if named, issued := token.Claims.String(name), idToken.String(name); named != "" && issued != "" {
+				return named == issued
+			}
+		}
+		return true
+	})
 }
 
 // Notification is set-up: the first request that the app has received.
@@ -114,6 +173,10 @@ func (n *NotifiedApp) Notification() *rpclient.Exchange {
 
 // LogoutToken is set-up: the token in a notification, however it was wrapped.
 func (op *Session) LogoutToken(notification *rpclient.Exchange) *Token {
+	return op.TokenIn(notification, "logout token", rawLogoutToken(notification))
+}
+
+func rawLogoutToken(notification *rpclient.Exchange) string {
 	body := string(notification.RequestBody)
 	_, query, _ := strings.Cut(notification.URL, "?")
 	form, _ := url.ParseQuery(body + "&" + query)
@@ -124,7 +187,7 @@ func (op *Session) LogoutToken(notification *rpclient.Exchange) *Token {
 	if raw == "" {
 		raw = strings.TrimSpace(body)
 	}
-	return op.TokenIn(notification, "logout token", raw)
+	return raw
 }
 
 // ThatIn judges a value worked out from a request that the provider made, which

@@ -3,6 +3,7 @@ package check
 import (
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
@@ -31,7 +32,40 @@ func (a *App) PostLogoutURI() string {
 // LogOut sends the current browser to the end-session endpoint and lets the user
 // confirm. Before the edits, the request has the ID token as its hint, unless
 // that is empty, and the app's PostLogoutURI with a state, if there is one.
+// It skips the check if the provider lets this client start no logout.
 func (a *App) LogOut(idToken string, edits ...Edit) *Response {
+	response := a.logOut(idToken, edits)
+	if namesClient := response.Sent.Get("id_token_hint")+response.Sent.Get("client_id") != ""; namesClient && response.forbidsClient() {
+		if lack := a.LogoutForbidden(); lack != nil {
+			a.op.Skip(lack)
+		}
+	}
+	return response
+}
+
+// LogoutForbidden returns nil unless the provider's policy keeps this client from
+// starting a logout. The first call signs in and out in a browser of its own.
+func (a *App) LogoutForbidden() *Lack {
+	return Remember(a.op, "logout by "+a.Label(), func() (lack *Lack) {
+		a.op.InFreshBrowser(func() {
+			if app := a.plain(); app.logOut(app.SignIn().ID, nil).forbidsClient() {
+				lack = NotPermitted(Sentence("the provider does not let "+a.Description()+" start a logout"),
+					"Give the client the permission to use the end-session endpoint, or add one that has it to the target file.")
+			}
+		})
+		return lack
+	})
+}
+
+// forbidsClient tells a missing permission from an objection to the hint.
+func (r *Response) forbidsClient() bool {
+	page := r.Page()
+	said := strings.ToLower(page.Text + page.HTML)
+	unauthorized := page.Status == http.StatusUnauthorized || page.Status == http.StatusForbidden
+	return unauthorized && !strings.Contains(said, "invalid_token") || page.Status == http.StatusBadRequest && strings.Contains(said, "unauthorized_client")
+}
+
+func (a *App) logOut(idToken string, edits []Edit) *Response {
 	request := rpclient.Request{Method: http.MethodGet, URL: a.op.Endpoint("end_session_endpoint")}
 	if idToken != "" {
 		request = request.With(Set("id_token_hint", idToken))
@@ -78,14 +112,23 @@ func (a *App) SignInAfresh(edits ...Edit) *Tokens {
 // gets one only while the current browser has a session. Call SessionProbe while
 // there is one, as that is the control. It needs SingleSignOn.
 func (a *App) SessionProbe() func() *Response {
-	probes := []func() *Response{
-		func() *Response { return a.Authorize(Set("prompt", "none")) },
-		// Some providers never answer prompt=none with a code.
-		func() *Response { return a.Until(rpclient.LoginPage).Authorize() },
+	openly := func() *Response { return a.Until(rpclient.LoginPage).Authorize() }
+	silently := func() *Response {
+		if response := a.Authorize(Set("prompt", "none")); !response.Crashed() {
+			return response
+		}
+		return openly() // a crash says nothing of the session
 	}
-	for _, probe := range probes {
+	// Some providers never answer prompt=none with a code.
+	for _, probe := range []func() *Response{silently, openly} {
 		if probe().Grants() {
-			return probe
+			return func() *Response {
+				response := probe()
+				if response.Crashed() {
+					a.op.Abort("a sign-in that should show whether the session lasts gave %s", response)
+				}
+				return response
+			}
 		}
 	}
 	a.op.Abort("the user has just signed in, but the provider asks for a login again")

@@ -24,10 +24,10 @@ func GrantNothing() Matcher[*Response] {
 }
 
 // ReturnError expects a return to the app with one of the errors, or with none
-// named, any error but server_error.
+// named, any error but a crash.
 func ReturnError(codes ...string) Matcher[*Response] {
 	return func(r *Response) []Mismatch {
-		return r.wordedIfRefusal(Unless(r.returnsError(codes), ending, "a return to the app with "+errorWords(codes), r.String()))
+		return r.kindOfRefusal(Unless(r.returnsError(codes), ending, "a return to the app with "+errorWords(codes), r.String()))
 	}
 }
 
@@ -37,19 +37,31 @@ func BeRefused(codes ...string) Matcher[*Response] {
 	return func(r *Response) []Mismatch {
 		page := r.Page()
 		errorPage := page.Kind == rpclient.OtherPage && page.Status < http.StatusInternalServerError
-		return r.wordedIfRefusal(Unless(errorPage || r.returnsError(codes), ending, errorWords(codes)+", or an error page", r.String()))
+		return r.kindOfRefusal(Unless(errorPage || r.returnsError(codes), ending, errorWords(codes)+", or an error page", r.String()))
 	}
 }
 
-func (r *Response) wordedIfRefusal(mismatches []Mismatch) []Mismatch {
-	if r.refusal() {
+// NotCrash accepts any ending but a server error.
+func NotCrash() Matcher[*Response] {
+	return func(r *Response) []Mismatch {
+		return ofKind(Worded, Unless(!r.Crashed(), ending, "no server error", r.String()))
+	}
+}
+
+// kindOfRefusal sorts the mismatches of a visit that should have been refused. A page
+// that asks for a login or consent may come of what another check did to the session.
+func (r *Response) kindOfRefusal(mismatches []Mismatch) []Mismatch {
+	switch {
+	case r.refusal():
 		return ofKind(Worded, mismatches)
+	case !r.Returned():
+		return ofKind(Withheld, mismatches)
 	}
 	return mismatches
 }
 
 func (r *Response) returnsError(codes []string) bool {
-	return !r.Grants() && r.Get("error") != "" && (len(codes) == 0 && r.Get("error") != "server_error" || slices.Contains(codes, r.Get("error")))
+	return !r.Grants() && r.Get("error") != "" && (len(codes) == 0 && !r.Crashed() || slices.Contains(codes, r.Get("error")))
 }
 
 func errorWords(codes []string) string {

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -83,6 +84,12 @@ func (r *Response) Succeeded() bool {
 	return r.Returned() && !r.Params.Has("error") && (r.Grants() || r.Sent.Get("response_type") == "none")
 }
 
+// Crashed reports a server error, as a page or as one of the two error codes that
+// stand for the statuses 500 and 503 (RFC 6749 4.1.2.1).
+func (r *Response) Crashed() bool {
+	return r.Page().Status >= http.StatusInternalServerError || r.Get("error") == "server_error" || r.Get("error") == "temporarily_unavailable"
+}
+
 // IDToken is set-up: the ID token that came through the browser.
 func (r *Response) IDToken() *Token {
 	return r.op.token("ID token", r.Get("id_token"), r.exchanges())
@@ -128,8 +135,24 @@ func (r *Response) abortIfStuck(visit rpclient.Visit, sent url.Values) {
 	kind := r.Page().Kind
 	handsOff := visit.User == nil || visit.Until == kind || slices.Contains(strings.Fields(strings.Join(sent["prompt"], " ")), "none")
 	if !handsOff && (kind == rpclient.LoginPage || kind == rpclient.ConsentPage) {
-		r.op.Abort("the user got no further than %s", r)
+		r.op.Require(stuckError{r})
 	}
+}
+
+// stuckError is a visit that ended on a page which the user should have got past.
+type stuckError struct{ response *Response }
+
+func (e stuckError) Error() string { return "the user got no further than " + e.response.String() }
+
+// AuthorizeUnmeetable is Authorize for a request that no login can satisfy, so that
+// a provider may ask for one again and again.
+func (a *App) AuthorizeUnmeetable(edits ...Edit) (response *Response) {
+	cause := a.op.Attempt(func() { response = a.Authorize(edits...) })
+	if stuck := (stuckError{}); errors.As(cause, &stuck) {
+		return stuck.response
+	}
+	a.op.Require(cause)
+	return response
 }
 
 func (r *Response) refusal() bool {

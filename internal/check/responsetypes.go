@@ -1,6 +1,9 @@
 package check
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // AppWith returns a client that asks for a response type. It needs ResponseType.
 func (op *Session) AppWith(responseType string) *App {
@@ -21,8 +24,11 @@ func (op *Session) EachOfferedResponseType(responseTypes []string, run func(app 
 func (op *Session) eachResponseType(responseTypes []string, need func(string) Need, run func(*App, string)) {
 	for _, responseType := range responseTypes {
 		op.Case("response_type="+responseType, func() {
-			if op.Has(need(responseType)) {
+			switch lack := need(responseType).Test(op); {
+			case lack == nil:
 				run(op.AppWith(responseType), responseType)
+			case lack.BlockedBy != "":
+				op.Skip(lack)
 			}
 		})
 	}
@@ -49,22 +55,36 @@ func anyResponseType(responseTypes []string, need func(string) Need) Need {
 func workingResponseType(responseType string) Need {
 	owner := "implicit.returns-tokens"
 	switch {
-	case responseType == "code", responseType == "none":
+	case responseType == "code":
 		return ResponseType(responseType)
+	case responseType == "none":
+		owner = "response-type.none-returns-nothing"
 	case strings.HasPrefix(responseType, "code "):
 		owner = "hybrid.returns-all-parts"
 	}
-	return AllOf(ResponseType(responseType), Witnessed("The response type "+responseType+" is refused; see "+owner+".", func(op *Session) bool {
+	return AllOf(ResponseType(responseType), Works(owner, "The response type "+responseType+" does not work.", func(op *Session) bool {
 		// The check may be in a browser that must stay signed out.
-		defer op.Use(op.Browser())
-		op.Use(op.shared)
-		app := op.AppWith(responseType)
-		if app.Authorize().Succeeded() {
-			return true
-		}
+		defer op.visitInSharedBrowser()()
+		app, complete := op.AppWith(responseType), ReturnAllParts(responseType)
 		// One stray refusal must not drop the type from every later check.
-		return app.Authorize().Succeeded()
+		return complete.Matches(app.Authorize()) || complete.Matches(app.Authorize())
 	}))
+}
+
+// ResponseTypeParts pairs each word of a response type with the parameter that it asks for.
+var ResponseTypeParts = []struct{ Word, Parameter string }{{"code", "code"}, {"id_token", "id_token"}, {"token", "access_token"}}
+
+// ReturnAllParts expects a success with all that the response type names.
+func ReturnAllParts(responseType string) Matcher[*Response] {
+	return func(r *Response) []Mismatch {
+		mismatches := Succeed()(r)
+		for _, part := range ResponseTypeParts {
+			if r.Succeeded() && slices.Contains(strings.Fields(responseType), part.Word) {
+				mismatches = append(mismatches, HaveParam(part.Parameter, ANonEmptyString)(r)...)
+			}
+		}
+		return mismatches
+	}
 }
 
 // The response types, in groups.

@@ -1,4 +1,5 @@
 check-session-always-changed: [session.frame-reports-unchanged@browser]
+check-session-any-known-client: [session.frame-checks-client@browser]
 check-session-any-origin: [session.frame-checks-origin@browser]
 check-session-any-session: [session.frame-compares-state@browser, session.frame-checks-client@browser]
 check-session-never-error: [session.frame-reports-malformed@browser]

@@ -1,9 +1,8 @@
 package fault
 
 import (
-	"net/http"
-	"slices"
 	"strings"
+	"time"
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
 	"github.com/opvet/opvet/mockop/internal/directory"
@@ -23,23 +22,43 @@ func findingNoSession(when func(*Context) bool) Refusals {
 	}}
 }
 
+// sessionOfBrowser is empty if the request names none.
+func sessionOfBrowser(c *Context) store.Session {
+	for _, cookie := range c.HTTP.Cookies() {
+		id, _, _ := strings.Cut(cookie.Value, ".")
+		if session, found := c.Store.Sessions.Get(id); found {
+			return session
+		}
+	}
+	return store.Session{}
+}
+
+// latestLogin is when the user last signed in, in any browser.
+func latestLogin(c *Context, username string) time.Time {
+	if latest, _ := c.Store.LatestLogins.Get(username); !latest.After(c.Now) {
+		return latest
+	}
+	return time.Time{} // the clock has been moved back
+}
+
 func promptFaults() []Fault {
 	answerWith := func(code string) Errors { return Errors{"login.session": func(e *oauth.Error) { e.Code = code }} }
 	return []Fault{
 		{
 			Name: "session-for-each-client", Summary: "A login counts for one client, so a second app asks for the password again.", At: At(Authorization),
 			Stricter: refusedWhen("login.session", "login_required", "nobody is signed in to this client", func(c *Context) bool {
-				return slices.ContainsFunc(c.HTTP.Cookies(), func(cookie *http.Cookie) bool {
-					id, _, _ := strings.Cut(cookie.Value, ".")
-					session, _ := c.Store.Sessions.Get(id)
-					return len(session.Clients) > 0 && !session.Clients.Has(c.Client.ID)
-				})
+				session := sessionOfBrowser(c)
+				return len(session.Clients) > 0 && !session.Clients.Has(c.Client.ID)
 			}),
 		},
 		{Name: "prompt-none-ignored", Summary: "prompt=none shows the login and consent pages.", Skip: Rules("prompt.none-shows-nothing")},
 		{
 			Name: "prompt-none-error-page", Summary: "prompt=none with no session ends on an error page.",
 			Errors: Errors{"login.session": func(e *oauth.Error) { e.NoRedirect = true }},
+		},
+		{
+			Name: "prompt-none-crashes", Summary: "Every request with prompt=none ends in a 500.",
+			Stricter: crashingOn("silent sign-in is not implemented", func(c *Context) bool { return oauth.ParseList(c.Param("prompt")).Has("none") }),
 		},
 		{Name: "prompt-none-wrong-error", Summary: "prompt=none with no session gets access_denied.", Errors: answerWith("access_denied")},
 		{
@@ -55,6 +74,19 @@ func promptFaults() []Fault {
 		},
 		{Name: "prompt-consent-ignored", Summary: "prompt=consent uses the consent on record.", Skip: Rules("consent.prompt-consent")},
 		{Name: "prompt-select-account-ignored", Summary: "prompt=select_account uses the existing session.", Skip: Rules("login.prompt-select-account")},
+		{
+			Name: "prompt-select-account-shows-consent", Summary: "prompt=select_account brings only the consent page that every request gets.",
+			Skip: Rules("login.prompt-select-account"), Policy: func(s *dialect.Settings) { s.Login.RememberConsent = false },
+		},
+		{
+			Name: "consent-denial-recorded-as-consent", Summary: "A denial is reported, but the same request then needs no consent.",
+			When: func(c *Context) bool { return c.Refusal.Code == "access_denied" },
+			Callback: func(c *Context, _ *Callback) {
+				user := sessionOfBrowser(c).Login.Username
+				given := store.Consent{OfUser: c.Store.UserConsents.Of(user), Items: c.Auth.Scope}
+				c.Store.Consents.Put(store.ConsentKey(user, c.Client.ID), given, c.Now.Add(time.Hour))
+			},
+		},
 		{Name: "consent-denial-ignored", Summary: "Deny on the consent page grants the request.", Skip: Rules("consent.denial-refuses")},
 		{
 			Name: "consent-denial-wrong-error", Summary: "A denial comes back as server_error.",
@@ -71,6 +103,10 @@ func promptFaults() []Fault {
 		{
 			Name: "legal-interaction-required", Summary: "prompt=none with no session gets interaction_required.", Kind: Legal,
 			Errors: answerWith("interaction_required"),
+		},
+		{
+			Name: "legal-consent-for-one-client", Summary: "Only the client web2 is ever asked for consent.", Kind: Legal,
+			When: func(c *Context) bool { return c.Client.ID != "web2" }, Skip: Rules("consent.given", "consent.prompt-consent"),
 		},
 		{
 			Name: "legal-consent-every-time", Summary: "Consent is never remembered.", Kind: Legal,
@@ -105,6 +141,19 @@ func maxAgeFaults() []Fault {
 			Grant: func(c *Context, g *store.Grant) { g.Login.Time = c.Now },
 		},
 		{
+			Name: "auth-time-per-user", Summary: "auth_time is kept for the user, so a login in another browser renews an old session.",
+			AuthRequest: func(c *Context, a *store.AuthRequest) {
+				if login := sessionOfBrowser(c).Login; latestLogin(c, login.Username).After(login.Time) {
+					c.Store.Sessions.Update(login.SessionID, func(s *store.Session) { s.Login.Time = latestLogin(c, login.Username) })
+				}
+			},
+			Grant: func(c *Context, g *store.Grant) {
+				if user := g.Login.Username; g.Login.Time.After(latestLogin(c, user)) {
+					c.Store.LatestLogins.Put(user, g.Login.Time, c.Now.Add(c.Settings.Lifetimes.Session.Std()))
+				}
+			},
+		},
+		{
 			Name: "auth-time-of-first-login", Summary: "A login forced by prompt=login leaves auth_time in the past.",
 			When: func(c *Context) bool { return c.Auth.Prompt.Has("login") }, Skip: Rules("login.renews-auth-time"),
 		},
@@ -122,6 +171,10 @@ func hintFaults() []Fault {
 			Stricter: findingNoSession(func(c *Context) bool { return c.Params.Has("id_token_hint") }),
 		},
 		{Name: "hint-ignored", Summary: "The authorization endpoint ignores id_token_hint.", At: At(Authorization), Request: droppingParameter("id_token_hint")},
+		{
+			Name: "hint-unchecked-after-login", Summary: "id_token_hint is compared with a session, but not with the user who then signs in.",
+			When: func(c *Context) bool { return c.AuthParam("id_token_hint") != "" }, Skip: Rules("login.signed-in-as-hinted"),
+		},
 		{
 			Name: "hint-signature-unchecked", Summary: "The authorization endpoint reads id_token_hint without verifying it.",
 			At: At(Authorization), Skip: Rules("hint.signature"),
@@ -162,6 +215,22 @@ func acrFaults() []Fault {
 			},
 		},
 		{Name: "acr-essential-ignored", Summary: "A login succeeds though it misses an essential acr.", Skip: Rules("login.essential-acr")},
+		{
+			Name: "acr-essential-ignored-after-login", Summary: "An unmet essential acr brings a new login, and then a code.",
+			When: func(c *Context) bool { return c.Auth.IDTokenClaims.Object("acr")["essential"] == true }, Skip: Rules("login.essential-acr"),
+			AuthRequest: func(_ *Context, a *store.AuthRequest) { a.Prompt = a.Prompt.With("login") },
+		},
+		{
+			Name: "acr-essential-always-refused", Summary: "An essential acr is refused even when the login meets it.",
+			Stricter: refusedWhen("login.essential-acr", "access_denied", "the acr cannot be met", func(c *Context) bool {
+				return c.Auth.IDTokenClaims.Object("acr")["essential"] == true
+			}),
+		},
+		{
+			Name: "acr-essential-omitted", Summary: "An essential acr is met, and left out of the ID token.",
+			When:    func(c *Context) bool { return c.Auth.IDTokenClaims.Object("acr")["essential"] == true },
+			IDToken: func(_ *Context, t *JWT) { delete(t.Claims, "acr") },
+		},
 		{Name: "acr-no-step-up", Summary: "Asking for the multi-factor acr brings no second factor.", Skip: Rules("login.step-up")},
 	}
 }

@@ -65,6 +65,25 @@ func logoutRequestFaults() []Fault {
 			}),
 		},
 		{
+			Name: "logout-needs-login", Summary: "A logout in a browser with no session leads to the login page.", At: At(EndSession),
+			When: func(c *Context) bool { return hinted(c) && sessionOfBrowser(c).Secret == "" && c.User.Username == "" },
+			Response: func(c *Context, r *Response) {
+				if c.Refused() || len(c.Client.RedirectURIs) == 0 {
+					return
+				}
+				login := url.Values{"response_type": {"code"}, "scope": {"openid"}, "client_id": {c.Client.ID}, "redirect_uri": c.Client.RedirectURIs[:1]}
+				r.Replace(http.StatusFound, "text/plain", "")
+				r.Header.Set("Location", oauth.AddQuery(c.Issuer+c.Settings.Paths.Authorization, login))
+			},
+		},
+		{
+			Name: "logout-refuses-foreign-hint", Summary: "Another session's ID token gets an error page, and the user is not asked.",
+			Stricter: refuse("id_token_hint is not of this session", func(c *Context) bool {
+				session := sessionOfBrowser(c).Login.SessionID
+				return hinted(c) && session != "" && session != c.Assertion.Claims.Text("sid")
+			}),
+		},
+		{
 			Name: "logout-refuses-unknown-locale", Summary: "A logout that asks for a language other than English is refused.",
 			Stricter: refuse("the language is not supported", func(c *Context) bool {
 				return c.Param("ui_locales") != "" && !oauth.ParseList(c.Param("ui_locales")).Has("en")
@@ -92,6 +111,15 @@ func logoutRequestFaults() []Fault {
 			}},
 		},
 		{
+			Name: "legal-logout-for-one-client", Summary: "Only the client web2 may start a logout; others get 401.", Kind: Legal,
+			Stricter: Refusals{"logout.client-known": func(c *Context) *oauth.Error {
+				if c.Client.ID == "" || c.Client.ID == "web2" {
+					return nil
+				}
+				return oauth.Refuse("invalid_client", "this client may not start a logout").WithStatus(http.StatusUnauthorized)
+			}},
+		},
+		{
 			Name: "legal-logout-always-asks", Summary: "Every logout is confirmed by the user.", Kind: Legal,
 			At: At(EndSession), Policy: func(s *dialect.Settings) { s.Logout.AlwaysConfirm = true },
 		},
@@ -104,6 +132,11 @@ func logoutRequestFaults() []Fault {
 
 func logoutReturnFaults() []Fault {
 	sent := func(c *Context) string { return c.Param("post_logout_redirect_uri") }
+	registeredByAny := func(c *Context) bool {
+		return c.Endpoint == EndSession && slices.ContainsFunc(c.Directory.Clients(), func(client *directory.Client) bool {
+			return slices.Contains(client.PostLogoutRedirectURIs, sent(c))
+		})
+	}
 	// loosely takes an address that is like a registered one.
 	loosely := func(name, summary string, alike func(sent, registered string) bool) Fault {
 		return Fault{Name: name, Summary: summary, Skip: Rules("logout.return-registered"), When: func(c *Context) bool {
@@ -143,15 +176,15 @@ func logoutReturnFaults() []Fault {
 			Name: "logout-open-redirect", Summary: "A logout that names no client returns to any address.",
 			Skip: Rules("logout.return-needs-client"),
 		},
+		{
+			Name: "logout-returns-without-client", Summary: "A logout that names no client returns to an address that any client has registered.",
+			When: registeredByAny, Skip: Rules("logout.return-needs-client"),
+		},
 		loosely("logout-uri-prefix-match", "A logout returns to any address that starts with a registered one.", strings.HasPrefix),
 		loosely("logout-uri-any-case", "A logout's return address is compared without regard to case.", strings.EqualFold),
 		{
 			Name: "logout-uri-of-any-client", Summary: "A logout returns to an address that any client has registered.",
-			Skip: Rules("logout.return-registered"), When: func(c *Context) bool {
-				return c.Endpoint == EndSession && slices.ContainsFunc(c.Directory.Clients(), func(client *directory.Client) bool {
-					return slices.Contains(client.PostLogoutRedirectURIs, sent(c))
-				})
-			},
+			Skip: Rules("logout.return-registered"), When: registeredByAny,
 		},
 	}
 }

@@ -64,6 +64,7 @@ func redirectURIFaults() []Fault {
 			},
 			Response: redirectingRefusal,
 		},
+		{Name: "redirect-uri-unregistered-crashes", Summary: "An unregistered redirect URI ends in a 500.", Errors: Errors{redirectRegistered: crashing}},
 		{
 			Name: "redirect-uri-defaults-to-first", Summary: "A request without redirect_uri is answered at the first registered one.",
 			Skip: Rules("authorize.redirect-uri-present"),
@@ -110,6 +111,14 @@ func nativeFaults() []Fault {
 			Stricter: refusingRedirects(func(_ *Context, address string) bool {
 				parsed, err := url.Parse(address)
 				return err == nil && parsed.IsAbs() && !oauth.IsWeb(parsed)
+			}),
+		},
+		{
+			Name: "native-https-only", Summary: "A native app cannot register a private scheme or a loopback address.",
+			Stricter: refusedWhen("registration.private-scheme", "invalid_redirect_uri", "the redirect URI is not valid", func(c *Context) bool {
+				metadata, _ := oauth.ParseObject(c.Body)
+				return metadata.Text("application_type") == "native" &&
+					slices.ContainsFunc(metadata.Texts("redirect_uris"), func(address string) bool { return !strings.HasPrefix(address, "https:") })
 			}),
 		},
 		{Name: "native-consent-remembered", Summary: "A native app's consent is remembered, though any program can pose as it.", Skip: Rules("consent.unproven-client")},

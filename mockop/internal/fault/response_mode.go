@@ -47,6 +47,16 @@ func responseModeFaults() []Fault {
 			When:     func(c *Context) bool { return c.AuthParam("response_type") == "code" },
 			Callback: movingMode(oauth.ModeFragment, oauth.ModeQuery),
 		},
+		{
+			Name: "response-mode-fragment-refused-for-code", Summary: "response_mode=fragment is advertised, but refused for a code.",
+			Stricter: refusingRequests("response_mode does not suit response_type", func(c *Context) bool {
+				return c.Param("response_mode") == oauth.ModeFragment && c.Param("response_type") == "code"
+			}),
+		},
+		{
+			Name: "form-post-advertised-but-refused", Summary: "response_mode=form_post is advertised, but refused.",
+			Stricter: refusingRequests("response_mode is not supported", postsForm),
+		},
 		{Name: "response-mode-tokens-in-query", Summary: "response_mode=query is honoured for tokens.", Skip: Rules("authorize.no-tokens-in-query")},
 		{Name: "response-mode-unknown-ignored", Summary: "An unknown response_mode is ignored.", Skip: Rules("authorize.response-mode-supported")},
 		{

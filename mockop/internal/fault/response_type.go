@@ -55,6 +55,10 @@ func responseTypeFaults() []Fault {
 			AuthRequest: func(_ *Context, a *store.AuthRequest) { a.ResponseType = oauth.List{"code"} },
 		},
 		{
+			Name: "response-type-none-refused", Summary: "response_type=none is advertised, but refused.",
+			Stricter: refusingRequests("response_type is not supported", answering("none")),
+		},
+		{
 			Name: "response-type-any-client", Summary: "Every client may use every response type.",
 			Skip: Rules("authorize.response-type-allowed"),
 		},

@@ -39,6 +39,8 @@ func sessionFaults() []Fault {
 			"origin, browserState(), salt", `origin, "", salt`),
 		script("check-session-any-session", "The session frame answers unchanged whenever there is some session.",
 			comparison, `browserState() !== ""`),
+		script("check-session-any-known-client", "The session frame takes one client's session state for another's.",
+			comparison, `["web", "web2"].includes(clientID) && ["web", "web2"].some(id => hash === sha256([id, origin, browserState(), salt].join(" ")))`),
 		script("check-session-any-origin", "The session frame answers every origin alike.",
 			comparison, `browserState() !== ""`, "salt && originHash !==", "false && originHash !=="),
 		script("check-session-never-error", "The session frame answers changed to a malformed message.",

@@ -39,6 +39,8 @@ type Store struct {
 	Challenges     *Table[time.Time]      // to their expiry
 	AnonymousKeys  *Table[jose.PublicKey] // by kid
 	SessionTokens  *Table[SessionToken]
+	// LatestLogins, by username, serves the fault that keeps one auth_time for all of a user's sessions.
+	LatestLogins *Table[time.Time]
 	// AlteredIDTokens keeps, by TokenKey, the true claims of ID tokens issued under a fault, so that they still work as hints.
 	AlteredIDTokens *Table[oauth.Object]
 
@@ -66,6 +68,7 @@ func New(c *clock.Clock) *Store {
 		AnonymousKeys:  newTable[jose.PublicKey](c, maxIssued),
 		SessionTokens:  newTable[SessionToken](c, maxPending),
 
+		LatestLogins:    newTable[time.Time](c, maxPending),
 		AlteredIDTokens: newTable[oauth.Object](c, maxPending),
 	}
 }
