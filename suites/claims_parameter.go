@@ -17,14 +17,18 @@ func claimsParameterChecks() []Check {
 		Why:      "Discovery says that the parameter is supported, so clients use it in place of broad scopes.",
 		Mend:     "Store the parameter with the grant and apply both of its parts, or stop advertising it.",
 		Run: func(op *Session) {
-			app, name := op.App(), claimsOneOfUser(op)
+			name := claimsOneOfUser(op)
 			op.Case("for the ID token", func() {
-				Expect(idTokenOf(app, claimsAsk(Object{"id_token": Object{name: essential}})).Token).To(HaveClaim(name, Present))
+				if tokens := claimsExpectSignIn(op, Object{"id_token": Object{name: essential}}); tokens != nil {
+					Expect(tokens.IssuedIDToken()).To(HaveClaim(name, claimsValue))
+				}
 			})
 			if op.Has(UserInfo) {
 				op.Case("for UserInfo", func() {
-					reply := op.UserInfo(app.SignIn(claimsAsk(Object{"userinfo": Object{name: nil}})).Access)
-					That(reply, "claim "+name, Member(reply.Object(), name), Present)
+					if tokens := claimsExpectSignIn(op, Object{"userinfo": Object{name: nil}}); tokens != nil {
+						reply := userinfoServed(op, tokens.Access)
+						That(reply, "claim "+name, Member(reply.Object(), name), claimsValue)
+					}
 				})
 			}
 		},
@@ -58,33 +62,52 @@ func claimsParameterChecks() []Check {
 		Why:      "The app needs it to decide whether the login is recent enough.",
 		Mend:     "Add auth_time when it is asked for by name, as for max_age.",
 		Run: func(op *Session) {
-			Expect(idTokenOf(op.App(), claimsAsk(Object{"id_token": Object{"auth_time": essential}})).Token).To(HaveClaim("auth_time", Present))
+			if tokens := claimsExpectSignIn(op, Object{"id_token": Object{"auth_time": essential}}); tokens != nil {
+				Expect(tokens.IssuedIDToken()).To(HaveClaim("auth_time", ANumber))
+			}
 		},
 	}, {
 		ID: "claims.requested-subject-enforced", Title: "A request for one particular sub is not answered for another user",
-		Rule: Must(Core, "3.1.2.2"), Needs: Needs(claimsParameter, SingleSignOn, subjectGiven),
-		Sends:    "In a signed-in browser, a claims parameter that asks for the user's own sub, and then one that asks for another.",
-		Requires: "The second gives no code while nobody else signs in.",
+		Rule: Must(Core, "3.1.2.2"), Needs: Needs(claimsParameter, subjectGiven),
+		Sends:    "A claims parameter that asks for the user's own sub, and then one that asks for another: in a signed-in browser, and in a new one where the user signs in.",
+		Requires: "The first succeeds, and the others give no code.",
 		Why:      "An app that asks to confirm one user would be handed a different one.",
 		Mend:     "Compare the requested value with the session's user, and ask for a login or return login_required.",
 		Run: func(op *Session) {
 			app := op.App()
-			asking := func(sub any) Edit { return claimsAsk(Object{"id_token": Object{"sub": Object{"value": sub}}}) }
-			app.Code(asking(subjectAt(op, app)))
+			asking := func(sub any) Object { return Object{"id_token": Object{"sub": Object{"value": sub}}} }
+			if claimsExpectSignIn(op, asking(subjectAt(op, app))) == nil {
+				return
+			}
+			another := claimsAsk(asking(Random()))
 
-			Expect(app.Until(rpclient.LoginPage).Authorize(asking(Random()))).To(GrantNothing())
+			op.Case("signed in before", func() { Expect(app.Until(rpclient.LoginPage).Authorize(another)).To(GrantNothing()) })
+			op.Case("after a login", func() {
+				op.FreshBrowser()
+				// A provider may keep the wrong user on its login page, which is no code either.
+				if stuck := op.Attempt(func() { Expect(app.Authorize(another)).To(GrantNothing()) }); stuck != nil {
+					op.Note("When another user was asked for, the sign-in did not end: %v", stuck)
+				}
+			})
 		},
 	}}
 }
 
 func claimsAsk(request Object) Edit { return Set("claims", request.JSON()) }
 
-func claimsExpectSignIn(op *Session, request Object) {
+var claimsValue = Where("a value", func(value any) bool { return value != "" })
+
+// claimsExpectSignIn returns nil if the request did not give tokens.
+func claimsExpectSignIn(op *Session, request Object) *Tokens {
 	app := op.App()
-	app.SignIn()
-	if response := app.Authorize(claimsAsk(request)); Expect(response).To(Succeed()) {
-		Expect(app.Exchange(response)).To(IssueTokens())
+	response := app.Authorize(claimsAsk(request))
+	if !Expect(response).To(Succeed()) {
+		return nil
 	}
+	if reply := app.Exchange(response); Expect(reply).To(IssueTokens()) {
+		return reply.Tokens()
+	}
+	return nil
 }
 
 // claimsOneOfUser names a standard claim that the first user is seen to have, or is "".

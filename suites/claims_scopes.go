@@ -32,30 +32,30 @@ func claimsStandard() []string {
 func claimsScopeChecks() []Check {
 	return []Check{{
 		ID: "claims.listed-scopes-accepted", Title: "The standard scopes that discovery lists can be asked for",
-		Rule: Must(Core, "5.4"), Needs: Needs(claimsSomeScopeListed),
-		Sends:    "A sign-in with each listed scope among profile, email, address and phone, and one with all that were granted.",
-		Requires: "Each succeeds, unless the provider says that this client may not have the scope.",
-		Why:      "The claims of these scopes are voluntary, so a user who lacks one must still be able to sign in.",
-		Mend:     "Leave out a claim that has no value, and carry on.",
+		Rule: Must(Discovery, "3"), Needs: Needs(claimsSomeScopeListed),
+		Sends:    "A sign-in with each listed scope among profile, email, address and phone, and one with all that were granted. A scope that is refused is tried with the other clients, and with one that registers it.",
+		Requires: "Each succeeds for some client. A refusal fails where the client has registered the scope, and skips where it may be the client's policy.",
+		Why:      "Clients ask for what is listed. The claims are voluntary, so a user who lacks one must still be able to sign in.",
+		Mend:     "Accept the scope and leave out a claim that has no value, or stop listing it.",
 		Run: func(op *Session) {
-			app, allowed := op.App(), "openid"
+			var allowed []string
 			for _, scope := range claimsScopes {
 				if !op.Provider.Lists("scopes_supported", scope) {
 					continue
 				}
 				op.Case(scope, func() {
-					response := app.Authorize(Scope("openid " + scope))
-					if Expect(response).To(Either(Succeed(), ReturnError("invalid_scope", "unauthorized_client", "access_denied"))) && response.Succeeded() {
-						allowed += " " + scope
-						Expect(app.Exchange(response)).To(IssueTokens())
+					if claimsExpectScope(op, scope) {
+						allowed = append(allowed, scope)
 					}
 				})
 			}
-			op.Case(allowed, func() { Expect(app.Authorize(Scope(allowed))).To(Succeed()) })
+			if len(allowed) > 1 {
+				op.Case("all together", func() { Expect(op.App().Authorize(AlsoScope(allowed...))).To(Succeed()) })
+			}
 		},
 	}, {
 		ID: "claims.scope-releases-claims", Title: "Each standard scope releases its claims at UserInfo",
-		Rule: Should(Core, "5.4"), Needs: Needs(UserInfo, claimsSomeScopeAllowed),
+		Rule: Should(Core, "5.4"), Needs: Needs(userinfoAnswers, claimsSomeScopeAllowed),
 		Sends:    "A sign-in with each of the standard scopes alone, and a request to UserInfo.",
 		Requires: "UserInfo has some claim of profile and of email, and of address and phone if the user is seen to have one. Claims are voluntary, so this only warns.",
 		Why:      "An app that was granted a scope expects to find its claims there, not only in the ID token.",
@@ -66,16 +66,17 @@ func claimsScopeChecks() []Check {
 			for _, scope := range claimsAllowedScopes(op, app) {
 				op.Case(scope, func() {
 					tokens := app.SignIn(Scope("openid " + scope))
-					reply := op.UserInfo(tokens.Access)
 					usual := (scope == "profile" || scope == "email") && claimsAdvertised(op, scope)
-					due := slices.Contains(claimsGranted(tokens), scope) && (usual || claimsIn(known, scope) != nil)
-					Expect(reply).To(func(r *Reply) []Mismatch { return claimsSomeOf(scope, r.Object(), due) })
+					if !usual && claimsIn(known, scope) == nil {
+						op.Skip(NotConfigured("The user is not seen to have a claim of "+scope+".", "Give the first user such a claim at the provider."))
+					}
+					Expect(userinfoServed(op, tokens.Access)).To(func(r *Reply) []Mismatch { return claimsSomeOf(scope, r.Object()) })
 				})
 			}
 		},
 	}, {
 		ID: "claims.limited-by-scope", Title: "No claims are released for a scope that was not granted",
-		Rule: Should(Core, "5.4"), Needs: Needs(UserInfo, claimsSomeScopeAllowed),
+		Rule: Should(Core, "5.4"), Needs: Needs(userinfoAnswers, claimsSomeScopeAllowed),
 		Sends:    "A sign-in with all the standard scopes, then one with openid alone and one with a single further scope.",
 		Requires: "For the later ones, UserInfo has no claim of a scope that was neither asked for nor reported as granted.",
 		Why:      "Otherwise an app learns things about the user that nobody agreed to share with it.",
@@ -86,7 +87,7 @@ func claimsScopeChecks() []Check {
 			for _, asked := range []string{"openid", "openid " + claimsAllowedScopes(op, app)[0]} {
 				op.Case("scope="+asked, func() {
 					tokens := app.SignIn(Scope(asked))
-					reply := op.UserInfo(tokens.Access)
+					reply := userinfoServed(op, tokens.Access)
 					granted := slices.Concat(claimsGranted(tokens), strings.Fields(tokens.Response.Sent.Get("scope")))
 					var unasked []string
 					for _, scope := range claimsScopes {
@@ -102,35 +103,73 @@ func claimsScopeChecks() []Check {
 		},
 	}, {
 		ID: "claims.in-id-token-without-access-token", Title: "With no access token, the scopes' claims are in the ID token",
-		Rule: Should(Core, "5.4"), Needs: Needs(ResponseType("id_token"), claimsSomeScopeAllowed),
+		Rule: Should(Core, "5.4"), Needs: Needs(AnyResponseType([]string{"id_token"}), claimsSomeScopeAllowed, claimsUserHasOne),
 		Sends:    "A code flow with the standard scopes, and then the same scopes with the response type id_token.",
 		Requires: "For each scope that released claims in the first, the second's ID token has some of them.",
 		Why:      "Such an app cannot call UserInfo, so the ID token is its only source.",
 		Mend:     "Add the scopes' claims to the ID token when the response type is id_token.",
 		Run: func(op *Session) {
 			known, app := claimsKnown(op, op.App()), op.AppWith("id_token")
+			if len(claimsAllowedScopes(op, app)) == 0 {
+				op.Skip(claimsNoScope(app))
+			}
 
 			token := app.Granted(claimsAllScopes(op, app)).IDToken()
 
 			for _, scope := range claimsScopes {
-				due := claimsIn(known, scope) != nil && slices.Contains(claimsAllowedScopes(op, app), scope)
-				Expect(token).To(func(t *Token) []Mismatch { return claimsSomeOf(scope, t.Claims, due) })
+				if claimsIn(known, scope) != nil && slices.Contains(claimsAllowedScopes(op, app), scope) {
+					Expect(token).To(func(t *Token) []Mismatch { return claimsSomeOf(scope, t.Claims) })
+				}
 			}
 		},
 	}}
 }
 
-// claimsAllowedScopes are the standard scopes that the provider lets this client ask for.
+// claimsExpectScope judges a listed scope, and reports whether the main client may have it.
+func claimsExpectScope(op *Session, scope string) bool {
+	asking, denied := Scope("openid "+scope), ReturnError("invalid_scope", "unauthorized_client", "access_denied")
+	signIn := func(app *App, response *Response) bool {
+		return Expect(response).To(Succeed()) && Expect(app.Exchange(response)).To(IssueTokens())
+	}
+	if response := op.App().Authorize(asking); !denied.Matches(response) && !BeRefused("invalid_scope").Matches(response) {
+		return signIn(op.App(), response)
+	}
+	if app := op.AppThat(MainClient, "may ask for "+scope, func(app *App) bool { return app.Authorize(asking).Succeeded() }); app != nil {
+		signIn(app, app.Authorize(asking))
+		return false
+	}
+	want := registrationWith("the scope "+scope, Object{"scope": "openid " + scope})
+	if !op.Has(Client(want)) || !slices.Contains(strings.Fields(op.AppFor(want).Metadata.String("scope")), scope) {
+		op.Skip(NotPermitted("Discovery lists the scope "+scope+", and every client is refused it.", "Allow a client the scope "+scope+" at the provider."))
+	}
+	app, rule := op.AppFor(want), Must(Discovery, "3")
+	if !confirms("scope")(app.Client) {
+		rule = Should(Discovery, "3") // the provider may have given the client other scopes without saying so
+	}
+	op.Under(rule, func() { signIn(app, app.Authorize(asking)) })
+	return false
+}
+
+// claimsAllowedScopes are the standard scopes that this client is granted, whatever discovery lists.
 func claimsAllowedScopes(op *Session, app *App) []string {
-	return Remember(op, "standard scopes of "+app.ID, func() []string {
-		listed := slices.DeleteFunc(slices.Clone(claimsScopes), func(scope string) bool {
-			return op.Provider.Metadata.Has("scopes_supported") && !op.Provider.Lists("scopes_supported", scope)
-		})
-		if len(listed) == 0 || app.Authorize(Scope("openid"), AlsoScope(listed...)).Succeeded() {
-			return listed
+	main := op.App()
+	usable := slices.Concat(main.UsableScopes(), op.Provider.Config.Scopes)
+	scopes := slices.DeleteFunc(slices.Clone(claimsScopes), func(scope string) bool { return !slices.Contains(usable, scope) })
+	if app.Label() == main.Label() || len(scopes) == 0 {
+		return scopes
+	}
+	// Another client may have no code flow, so this goes by its authorization requests.
+	return Remember(op, "standard scopes of "+app.Label(), func() []string {
+		if app.Authorize(AlsoScope(scopes...)).Succeeded() {
+			return scopes
 		}
-		return slices.DeleteFunc(listed, func(scope string) bool { return !app.Authorize(Scope("openid " + scope)).Succeeded() })
+		return slices.DeleteFunc(scopes, func(scope string) bool { return !app.Authorize(AlsoScope(scope)).Succeeded() })
 	})
+}
+
+func claimsNoScope(app *App) *Lack {
+	return NotPermitted(Sentence(app.Description()+" is granted none of the scopes profile, email, address and phone"),
+		"Allow the client these scopes, if the provider has them.")
 }
 
 func claimsAllScopes(op *Session, app *App) Edit { return AlsoScope(claimsAllowedScopes(op, app)...) }
@@ -141,7 +180,7 @@ var (
 
 	claimsSomeScopeAllowed = Need{Test: func(op *Session) *Lack {
 		if len(claimsAllowedScopes(op, op.App())) == 0 {
-			return NotOffered("The provider offers the client none of the scopes profile, email, address and phone.")
+			return claimsNoScope(op.App())
 		}
 		return nil
 	}}
@@ -161,9 +200,9 @@ func claimsKnown(op *Session, app *App) Object {
 }
 
 func claimsReleased(op *Session, tokens *Tokens) Object {
-	claims := tokens.IDToken().Claims
+	claims := tokens.IssuedIDToken().Claims
 	if op.Has(UserInfo) {
-		claims = claims.With(op.UserInfo(tokens.Access).Object())
+		claims = claims.With(userinfoServed(op, tokens.Access).Object())
 	}
 	return claims
 }
@@ -178,12 +217,15 @@ func claimsIn(claims Object, scope string) (names []string) {
 	return names
 }
 
-// claimsAdvertised is false if discovery lists its claims and has none of this scope.
+// claimsAdvertised is false if discovery lists its scopes without this one, or its claims without any of this scope.
 func claimsAdvertised(op *Session, scope string) bool {
+	if op.Provider.Metadata.Has("scopes_supported") && !op.Provider.Lists("scopes_supported", scope) {
+		return false
+	}
 	return !op.Provider.Metadata.Has("claims_supported") ||
 		slices.ContainsFunc(claimsOfScope[scope], func(name string) bool { return op.Provider.Lists("claims_supported", name) })
 }
 
-func claimsSomeOf(scope string, claims Object, due bool) []Mismatch {
-	return Unless(!due || claimsIn(claims, scope) != nil, "the claims of "+scope, "at least one", "none")
+func claimsSomeOf(scope string, claims Object) []Mismatch {
+	return Unless(claimsIn(claims, scope) != nil, "the claims of "+scope, "at least one", "none")
 }

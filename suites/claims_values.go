@@ -102,12 +102,12 @@ func claimsValueChecks() []Check {
 func claimsExpectEverywhere(op *Session, judge func(Object) []Mismatch) {
 	app := op.App()
 	tokens := app.SignIn(claimsAllScopes(op, app))
-	op.Case("in the ID token", func() { Expect(tokens.IDToken()).To(func(t *Token) []Mismatch { return judge(t.Claims) }) })
+	op.Case("in the ID token", func() { Expect(tokens.IssuedIDToken()).To(func(t *Token) []Mismatch { return judge(t.Claims) }) })
 	if !op.Has(UserInfo) {
 		return
 	}
 	op.Case("at UserInfo", func() {
-		Expect(op.UserInfo(tokens.Access)).To(func(r *Reply) []Mismatch { return judge(r.Object()) })
+		Expect(userinfoServed(op, tokens.Access)).To(func(r *Reply) []Mismatch { return judge(r.Object()) })
 	})
 }
 

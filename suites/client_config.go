@@ -1,8 +1,8 @@
 package suites
 
 import (
+	"cmp"
 	"net/http"
-	"regexp"
 
 	. "github.com/opvet/opvet/internal/check"
 )
@@ -45,21 +45,23 @@ func clientConfigChecks() []Check {
 				methods = append(methods, http.MethodDelete)
 			}
 			for _, method := range methods {
-				try := func(edit Edit) { Expect(op.Send(client.request(method, nil), edit)).To(BeRefusal()) }
+				try := func(edit Edit) { Expect(op.Send(client.request(method, nil), edit)).To(bearerRefusal) }
 				op.Case(method+" with no token", func() { try(Header("Authorization", "")) })
 				op.Case(method+" with a made-up token", func() { try(Bearer(Random())) })
 				op.Case(method+" with another client's token", func() {
 					// A provider may revoke a misused token, so each is used once. It may
 					// also serve all clients at one address (Registration 4.1).
-					if other := registrationAccepted(op, nil); other.address() != client.address() {
+					other := registrationAccepted(op, nil)
+					if other.address() != client.address() {
 						try(Bearer(other.token()))
 					}
+					registrationRelease(op, other.metadata)
 				})
 			}
 		},
 	}, {
 		ID: "client-config.invalid-token-401", Title: "An invalid registration access token gets 401 and a Bearer challenge",
-		Rule: Must(Registration, "4.4"), Needs: Needs(clientConfigOffered, clientConfigGuarded),
+		Rule: Must(Registration, "4.4"), Needs: Needs(clientConfigReads, clientConfigGuarded),
 		Sends:    "A read of a registration with a made-up token.",
 		Requires: "The refusal has status 401, never 404, and a WWW-Authenticate header for Bearer.",
 		Why:      "On 401 a client knows that it must register again, and a guesser learns nothing about which clients exist.",
@@ -70,7 +72,7 @@ func clientConfigChecks() []Check {
 
 			reply := op.Send(client.request(http.MethodGet, nil), Bearer(Random()))
 
-			Expect(reply).To(HaveStatus(http.StatusUnauthorized), HaveHeader("WWW-Authenticate", Matching("a Bearer challenge", clientConfigChallenge)))
+			Expect(reply).To(bearerWorded(HaveStatus(http.StatusUnauthorized)), bearerWorded(bearerHaveChallenge))
 		},
 	}, {
 		ID: "client-config.token-entropy", Title: "A registration access token is too long to guess",
@@ -82,7 +84,9 @@ func clientConfigChecks() []Check {
 		Run: func(op *Session) {
 			tokens := make([]string, entropySamples)
 			for i := range tokens {
-				tokens[i] = registrationAccepted(op, nil).token()
+				client := registrationAccepted(op, nil)
+				tokens[i] = client.token()
+				registrationRelease(op, client.metadata)
 			}
 			op.That("the bits that registration access tokens have room for", entropyCeiling(tokens), entropyAtLeast(entropyRequired))
 		},
@@ -94,7 +98,7 @@ func clientConfigChecks() []Check {
 		Why:      "Without it, an app that runs in the browser cannot manage its registration.",
 		Mend:     "Answer OPTIONS before asking for a token, and name Authorization in Access-Control-Allow-Headers.",
 		Run: func(op *Session) {
-			registrationExpectPreflight(op, registrationAccepted(op, nil).address(), http.MethodGet, "authorization")
+			registrationExpectPreflight(op, op.AppFor(OrdinaryClient).Metadata.String("registration_client_uri"), http.MethodGet, "authorization")
 		},
 	}, {
 		ID: "client-config.update-replaces", Title: "An update replaces a client's values",
@@ -119,29 +123,25 @@ func clientConfigChecks() []Check {
 		},
 	}, {
 		ID: "client-config.update-keeps-credentials", Title: "A client cannot choose its own secret or ID in an update",
-		Rule: Must(RFC7592, "2.2"), Needs: Needs(clientConfigUpdates),
-		Sends:    "Updates with a client_secret, and with a client_id, that the client made up.",
-		Requires: "Each is refused, or the value is neither in the answer nor accepted at the token endpoint.",
+		Rule: Must(RFC7592, "2.2"), Needs: Needs(clientConfigUpdatesWork),
+		Sends:    "Updates with a client_secret, and with a client_id, that the client made up. Then a sign-in with each, and with the old secret.",
+		Requires: "The chosen value does not work, whatever the answer says. A client that is left with no secret that works warns.",
 		Why:      "A chosen secret may be weak, and a chosen ID may be another client's.",
 		Mend:     "Refuse the update unless both are the current ones.",
 		Run: func(op *Session) {
-			for _, member := range []string{"client_secret", "client_id"} {
-				op.Case(member, func() {
-					client, chosen := registrationAccepted(op, nil), Random()+Random()
-					reply := client.send(http.MethodPut, Object{member: chosen})
-					taken := reply.OK() && reply.JSON.String(member) == chosen
-					// A provider that stores only a hash of the secret does not repeat it.
-					if app := client.app(""); reply.OK() && !taken && member == "client_secret" && ConfidentialClient.Fits(app.Client) {
-						works := func(secret string) bool { return app.WithSecret(secret).Exchange(app.Code()).Grants() }
-						taken = works(chosen) && !works(Random())
-					}
-					That(reply, "whether the chosen value was taken over", taken, Exactly(false))
-				})
-			}
+			op.Case("client_secret", func() { clientConfigChooseSecret(op) })
+			op.Case("client_id", func() {
+				client, chosen := registrationAccepted(op, nil), Random()
+				app := client.app("")
+				app.ID = chosen
+				if Expect(client.send(http.MethodPut, Object{"client_id": chosen})).To(clientConfigAnswered) {
+					Expect(app.Authorize()).To(GrantNothing())
+				}
+			})
 		},
 	}, {
 		ID: "client-config.update-validates", Title: "An update is validated as a registration is",
-		Rule: Must(RFC7592, "2.2"), Needs: Needs(clientConfigUpdates, registrationRefusesFragments),
+		Rule: Must(RFC7592, "2.2"), Needs: Needs(clientConfigUpdatesWork, registrationRefusesFragments),
 		Sends:    "An update to a redirect URI with a fragment.",
 		Requires: "If a registration with that URI is refused, the update does not store it either.",
 		Why:      "Otherwise every rule can be avoided in two steps.",
@@ -194,35 +194,70 @@ func clientConfigChecks() []Check {
 
 			client.mustDelete()
 
-			Expect(client.send(http.MethodGet, nil)).To(HaveStatus(http.StatusUnauthorized))
+			Expect(client.send(http.MethodGet, nil)).To(bearerWorded(HaveStatus(http.StatusUnauthorized)))
 		},
 	}, {
 		ID: "client-config.delete-ends-tokens", Title: "Deleting a client ends its access tokens",
-		Rule: Should(RFC7592, "2.3"), Needs: Needs(clientConfigDeletions, UserInfo),
+		Rule: Should(RFC7592, "2.3"), Needs: Needs(clientConfigDeletions, userinfoAnswers),
 		Sends:    "An access token to UserInfo, after its client has been deleted.",
 		Requires: "UserInfo refuses it.",
 		Why:      "Whoever misused the client keeps their access otherwise.",
 		Mend:     "Revoke the client's grants with it, or look the client up on every use of a token.",
 		Run: func(op *Session) {
 			client := registrationAccepted(op, nil)
-			token := client.app("").SignIn().Access
-			op.UserInfo(token).Object()
+			token := bearerWorkingToken(op, client.app("")).Access
 
 			client.mustDelete()
 
-			Expect(op.UserInfo(token)).To(BeRefusal())
+			Expect(Soon("The deletion", func() *Reply { return op.UserInfo(token) }, bearerRefusal)).To(bearerRefusal)
 		},
 	}}
 }
 
-var (
-	clientConfigChallenge = regexp.MustCompile(`(?i)(^|,)\s*Bearer\b`)
+// clientConfigAnswered accepts a success, whose effect is judged next, and a refusal that is no crash.
+func clientConfigAnswered(r *Reply) []Mismatch {
+	if r.OK() {
+		return nil
+	}
+	return BeRefusal()(r)
+}
 
-	clientConfigGuarded = Witnessed("A made-up token is not refused; see client-config.needs-own-token.", func(op *Session) bool {
-		return !op.Send(registrationAccepted(op, nil).request(http.MethodGet, nil), Bearer(Random())).OK()
+func clientConfigChooseSecret(op *Session) {
+	client, chosen := registrationAccepted(op, nil), Random()+Random()
+	app := client.app("")
+	if !ConfidentialClient.Fits(app.Client) {
+		op.Skip(NotOffered("A registered client sends no secret."))
+	}
+	exchange := func(secret string) *Reply { return app.WithSecret(secret).Exchange(app.Code()) }
+	if !exchange(app.Secret).Grants() {
+		op.Skip(BlockedBy("registration.client-works", "A registered client gets no token."))
+	}
+
+	reply := client.send(http.MethodPut, Object{"client_secret": chosen})
+
+	Expect(reply).To(clientConfigAnswered)
+	if withChosen := exchange(chosen); withChosen.Grants() {
+		if exchange(Random()).Grants() {
+			op.Skip(BlockedBy("client-auth.wrong-secret", "The token endpoint takes any secret."))
+		}
+		Expect(withChosen).To(BeRefusal())
+		return
+	}
+	// The provider may have issued a new secret.
+	secret := cmp.Or(reply.JSON.String("client_secret"), app.Secret)
+	if secret == chosen {
+		op.Note("The answer to an update repeats a client_secret that the provider did not store")
+		secret = app.Secret
+	}
+	op.Under(Should(RFC7592, "2.2"), func() { Expect(exchange(secret)).To(IssueTokens()) })
+}
+
+var (
+	clientConfigGuarded = Works("client-config.needs-own-token", "A made-up registration access token is not refused.", func(op *Session) bool {
+		return bearerRefused(op.Send(registrationAccepted(op, nil).request(http.MethodGet, nil), Bearer(Random())))
 	})
 
-	registrationRefusesFragments = Witnessed("A registration may have a fragment; see registration.redirect-uri-syntax.", func(op *Session) bool {
-		return !registrationSend(op, Object{"redirect_uris": []string{registrationTwoURIs(op)[0] + "#part"}}).OK()
+	registrationRefusesFragments = Works("registration.redirect-uri-syntax", "A redirect URI with a fragment can be registered.", func(op *Session) bool {
+		return BeRefusal().Matches(registrationTry(op, Object{"redirect_uris": []string{registrationTwoURIs(op)[0] + "#part"}}))
 	})
 )

@@ -49,13 +49,15 @@ func (c *managedClient) send(method string, changes Object) *Reply {
 // mustRead is set-up, and the control for a refused read.
 func (c *managedClient) mustRead() *Reply {
 	reply := c.send(http.MethodGet, nil)
-	reply.Object()
+	if !reply.OK() || reply.JSON == nil {
+		c.op.Skip(BlockedBy("client-config.read", "A client cannot read its registration: %s.", reply))
+	}
 	return reply
 }
 
 func (c *managedClient) mustDelete() {
 	if reply := c.send(http.MethodDelete, nil); !reply.OK() {
-		c.op.Abort("a deletion for set-up gave %s", reply)
+		c.op.Skip(BlockedBy("client-config.delete-answers-204", "A client cannot delete its registration: %s.", reply))
 	}
 }
 
@@ -72,19 +74,56 @@ func (c *managedClient) app(redirectURI string) *App {
 }
 
 var (
-	clientConfigOffered = AllOf(DynamicRegistration, Witnessed("The provider gives a client no way to manage its registration.", func(op *Session) bool {
-		client := registrationAccepted(op, nil)
-		return anAbsoluteWebAddress.Holds(client.address()) && client.token() != ""
+	clientConfigOffered = AllOf(DynamicRegistration, Need{Test: func(op *Session) *Lack {
+		client := &managedClient{metadata: op.AppFor(OrdinaryClient).Metadata}
+		switch {
+		case client.address() == "" && client.token() == "":
+			return NotOffered("The provider gives a client no way to manage its registration.")
+		case !anAbsoluteWebAddress.Holds(client.address()) || client.token() == "":
+			return BlockedBy("registration.management-pair", "A registration lacks its configuration address or its token.")
+		}
+		return nil
+	}})
+
+	clientConfigReads = AllOf(clientConfigOffered, Works("client-config.read", "A client cannot read its registration.", func(op *Session) bool {
+		return clientConfigStatus(op, http.MethodGet)/100 == 2
 	}))
 
 	clientConfigUpdates   = clientConfigMethod(http.MethodPut, "update")
 	clientConfigDeletions = clientConfigMethod(http.MethodDelete, "delete")
+
+	// clientConfigUpdatesWork is the control for a refused update.
+	clientConfigUpdatesWork = AllOf(clientConfigUpdates, Need{Test: func(op *Session) *Lack {
+		if status := clientConfigStatus(op, http.MethodPut); status/100 != 2 {
+			return BlockedBy("client-config.update-replaces", "An update that changes nothing gets status %d.", status)
+		}
+		return nil
+	}})
 )
 
 // clientConfigMethod needs a method beyond GET, the only one that OpenID Connect defines.
+// A provider without it often passes the request on to its login or its access control.
 func clientConfigMethod(method, verb string) Need {
-	notOffered := []int{http.StatusForbidden, http.StatusNotFound, http.StatusMethodNotAllowed, http.StatusNotImplemented}
-	return AllOf(clientConfigOffered, Witnessed("The provider does not let a client "+verb+" its registration.", func(op *Session) bool {
-		return !slices.Contains(notOffered, registrationAccepted(op, nil).send(method, nil).Status)
-	}))
+	notRouted := []int{http.StatusUnauthorized, http.StatusNotFound, http.StatusMethodNotAllowed, http.StatusNotImplemented}
+	return AllOf(clientConfigOffered, Need{Test: func(op *Session) *Lack {
+		switch status := clientConfigStatus(op, method); {
+		case status == http.StatusForbidden:
+			return NotPermitted("The provider does not let a client "+verb+" its registration (403).", "Allow it at the provider, if it supports RFC 7592.")
+		case slices.Contains(notRouted, status), status/100 == 3:
+			return NotOffered("The provider does not let a client %s its registration (%d).", verb, status)
+		}
+		return nil
+	}})
+}
+
+// clientConfigStatus is the status of a sound request by a method.
+func clientConfigStatus(op *Session, method string) int {
+	return Remember(op, "client configuration by "+method, func() int {
+		client := registrationAccepted(op, nil)
+		status := client.send(method, nil).Status
+		if method != http.MethodDelete {
+			registrationRelease(op, client.metadata)
+		}
+		return status
+	})
 }

@@ -35,7 +35,7 @@ func corsChecks() []Check {
 		},
 	}, {
 		ID: "discovery.token-endpoint-open-to-scripts", Title: "An app in a page can read the token response",
-		Rule: Should(Discovery, "3"), Needs: Needs(Client(corsClient)),
+		Rule: Should(Discovery, "3"), Needs: Needs(SignInWorksFor(corsClient)),
 		Sends:    "A public client's code exchange, with the Origin of its redirect URI.",
 		Requires: "Access-Control-Allow-Origin is * or that origin.",
 		Why:      "Otherwise the browser hides the tokens from the single-page app that asked for them.",
@@ -44,11 +44,11 @@ func corsChecks() []Check {
 			app := op.AppFor(corsClient)
 			origin := Origin(app.RedirectURI)
 
-			Expect(app.Exchange(app.Code(), Header("Origin", origin))).To(corsAllow(origin))
+			Expect(app.Exchange(app.Code(), Header("Origin", origin))).To(IssueTokens(), corsAllow(origin))
 		},
 	}, {
 		ID: "userinfo.open-to-scripts", Title: "An app in a page can call UserInfo",
-		Rule: Should(Core, "5.3"), Needs: Needs(UserInfo, Client(corsClient)),
+		Rule: Should(Core, "5.3"), Needs: Needs(userinfoAnswers, SignInWorksFor(corsClient)),
 		Sends:    "The preflight that a browser sends for a request with an Authorization header, and then the request.",
 		Requires: "The preflight succeeds and allows the header, and both answers allow the origin.",
 		Why:      "Otherwise a single-page app cannot fetch the user's claims.",
@@ -63,7 +63,7 @@ func corsChecks() []Check {
 				Expect(preflight).To(BeOK(), corsAllow(origin),
 					HaveHeader("Access-Control-Allow-Headers", Or(WithDirective("Authorization"), WithDirective("*"))))
 			})
-			Expect(op.UserInfo(token, Header("Origin", origin))).To(corsAllow(origin))
+			Expect(op.UserInfo(token, Header("Origin", origin))).To(BeOK(), corsAllow(origin))
 		},
 	}}
 }

@@ -3,7 +3,6 @@ package suites
 import (
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
@@ -19,7 +18,7 @@ const (
 func discoveryChecks() []Check {
 	return []Check{{
 		ID: "discovery.served-as-json", Title: "The discovery document is served as JSON with status 200",
-		Rule: Must(Discovery, "4.2"), Needs: Needs(discoveryPublished),
+		Rule: Must(Discovery, "4.2"), Needs: Needs(discoveryAttempted(discoveryPublished)),
 		Sends:    discoveryRequest,
 		Requires: "Status 200, the media type application/json, and a JSON object.",
 		Why:      "Client libraries look at the status and the media type before they read the document.",
@@ -56,10 +55,7 @@ func discoveryChecks() []Check {
 		Mend:     "Add the missing member, even if its list has a single value.",
 		Run: func(op *Session) {
 			document := op.FetchDiscovery()
-			for _, name := range []string{
-				"issuer", "authorization_endpoint", "token_endpoint", "jwks_uri",
-				"response_types_supported", "subject_types_supported", "id_token_signing_alg_values_supported",
-			} {
+			for _, name := range discoveryRequired {
 				Expect(document).To(HaveMember(name, Present))
 			}
 		},
@@ -83,6 +79,16 @@ func discoveryChecks() []Check {
 		Mend:     "Write real arrays and booleans, and leave out a member that has no value.",
 		Run: func(op *Session) {
 			Expect(op.FetchDiscovery()).To(func(r *Reply) []Mismatch { return discoveryTypeMismatches(r.JSON) })
+		},
+	}, {
+		ID: "discovery.list-values", Title: "The values in discovery's lists are spelt as they are defined",
+		Rule: Should(Discovery, "3"), Needs: Needs(discoveryPublished),
+		Sends:    discoveryRequest,
+		Requires: "No entry is empty, holds several values, or is a defined value in another letter case. Values of extensions are free.",
+		Why:      "Clients compare the entries exactly, and conclude that the feature is missing.",
+		Mend:     "Give each value an entry of its own, as the standard spells it.",
+		Run: func(op *Session) {
+			Expect(op.FetchDiscovery()).To(func(r *Reply) []Mismatch { return discoveryValueMismatches(r.JSON) })
 		},
 	}, {
 		ID: "discovery.no-empty-arrays", Title: "Discovery leaves out lists that have no values",
@@ -115,8 +121,8 @@ func discoveryChecks() []Check {
 	}, {
 		ID: "discovery.endpoints-exist", Title: "Each advertised endpoint exists",
 		Rule: Must(Discovery, "3"), Needs: Needs(discoveryPublished),
-		Sends:    "A request with no credentials and no parameters to each endpoint in the document but the authorization endpoint.",
-		Requires: "Any answer but 404, 410 or 501. A refusal shows that the endpoint is there.",
+		Sends:    "A request with no credentials and no parameters to each endpoint in the document but the authorization endpoint. After a success, the same to a made-up address.",
+		Requires: "The answer is the endpoint's own: not 404, 410 or 501, a lasting 502, 503 or 504, or a catch-all page. A refusal shows that the endpoint is there.",
 		Why:      "Clients turn features on because discovery lists them, and then fail in use.",
 		Mend:     "Correct the address, route it through the proxy, or stop advertising it.",
 		Run:      discoveryProbeEndpoints,
@@ -192,37 +198,6 @@ func discoveryChecks() []Check {
 			That(reply, "the issuer link", Member(discoveryIssuerLink(reply), "href"), op.TheIssuer())
 		},
 	}}
-}
-
-func discoveryProbeEndpoints(op *Session) {
-	posted := []string{"token_endpoint", "revocation_endpoint", "introspection_endpoint", "device_authorization_endpoint"}
-	document := op.FetchDiscovery().JSON
-	for _, name := range discoveryEndpoints {
-		// An address that the target file overrides may be out of the harness's reach.
-		if address := document.String(name); address == "" || address != op.Provider.Endpoint(name) {
-			continue
-		}
-		// The first login has used it, and some providers answer a missing client with 404.
-		if name == "authorization_endpoint" {
-			continue
-		}
-		op.Case(name, func() {
-			request := rpclient.Request{Method: http.MethodGet, URL: op.Endpoint(name)}
-			if slices.Contains(posted, name) {
-				request = request.With(ByPOST, Header("Content-Type", "application/x-www-form-urlencoded"))
-			}
-			if name == "registration_endpoint" {
-				// A body that is no object registers nothing.
-				request = request.With(ByPOST, Header("Content-Type", "application/json"))
-				request.Body = "[]"
-			}
-			Expect(op.Send(request)).To(func(r *Reply) []Mismatch {
-				// RFC 6749 names no status for an unknown client, so a 404 with an OAuth error is an answer.
-				absent := slices.Contains([]int{http.StatusNotFound, http.StatusGone, http.StatusNotImplemented}, r.Status)
-				return Unless(!absent || strings.HasPrefix(r.JSON.String("error"), "invalid_client"), "the answer", "one from the endpoint", r.String())
-			})
-		})
-	}
 }
 
 // discoveryWebFingerOffered leaves out an issuer with a path, whose host may speak for other issuers too.

@@ -17,6 +17,10 @@ var (
 		"revocation_endpoint", "introspection_endpoint", "device_authorization_endpoint",
 		"end_session_endpoint", "check_session_iframe",
 	}
+	discoveryRequired = []string{
+		"issuer", "authorization_endpoint", "token_endpoint", "jwks_uri",
+		"response_types_supported", "subject_types_supported", "id_token_signing_alg_values_supported",
+	}
 	discoveryTexts   = []string{"issuer", "service_documentation", "op_policy_uri", "op_tos_uri", "signed_metadata"}
 	discoveryLocales = []string{"claims_locales_supported", "ui_locales_supported"}
 	discoveryFlags   = []string{
@@ -44,27 +48,44 @@ var (
 var discoveryLanguageTag = regexp.MustCompile(`^[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*$`)
 
 // discoveryPublished needs a document, for which the target file's metadata can stand in elsewhere.
-var discoveryPublished = Need{Test: func(op *Session) *Lack {
-	return Remember(op, "discovery is published", func() *Lack {
-		if !discoveryIsMetadata(op.FetchDiscovery()) {
-			return NotOffered("The provider publishes no discovery document.")
+var discoveryPublished = Probe("discovery is published", func(op *Session) *Lack {
+	return discoveryReadable(op.FetchDiscovery(), "discovery document", "discovery.served-as-json")
+})
+
+// discoveryReadable tells a document that is not there from one that is broken, which owner reports.
+func discoveryReadable(reply *Reply, what, owner string) *Lack {
+	switch {
+	case slices.ContainsFunc([]string{"issuer", "authorization_endpoint", "token_endpoint"}, reply.JSON.Has):
+		return nil
+	case reply.JSON == nil && strings.Contains(string(reply.Body), `"token_endpoint"`):
+		return BlockedBy(owner, "The %s is not a JSON object.", what)
+	case reply.Redirect() != nil:
+		return NotOffered("The provider publishes no %s: its address redirects to %s.", what, Origin(reply.Redirect().String()))
+	}
+	return NotOffered("The provider publishes no %s: its address gives %s.", what, reply)
+}
+
+// discoveryAttempted is need for the check that reports a broken document.
+func discoveryAttempted(need Need) Need {
+	return Need{Test: func(op *Session) *Lack {
+		if lack := need.Test(op); lack != nil && lack.BlockedBy == "" {
+			return lack
 		}
 		return nil
-	})
-}}
-
-func discoveryIsMetadata(reply *Reply) bool {
-	return slices.ContainsFunc([]string{"issuer", "authorization_endpoint", "token_endpoint"}, reply.JSON.Has)
+	}}
 }
 
 // discoveryHas needs a member of the document itself, whatever the target file adds.
 func discoveryHas(member string) Need {
-	return Need{Test: func(op *Session) *Lack {
-		if !Remember(op, "discovery document", func() Object { return op.FetchDiscovery().JSON }).Has(member) {
-			return NotOffered("Discovery has no %s.", member)
+	return AllOf(discoveryPublished, Need{Test: func(op *Session) *Lack {
+		switch {
+		case Remember(op, "discovery document", func() Object { return op.FetchDiscovery().JSON }).Has(member):
+			return nil
+		case slices.Contains(discoveryRequired, member):
+			return BlockedBy("discovery.required-members", "Discovery has no %s.", member)
 		}
-		return nil
-	}}
+		return NotOffered("Discovery has no %s.", member)
+	}})
 }
 
 // discoveryTypeMismatches judges the type of each known member that is there.
@@ -83,6 +104,32 @@ func discoveryTypeMismatches(document Object) []Mismatch {
 	judge(discoveryLocales, Where("an array of language tags such as en-GB", func(tags []any) bool {
 		return !slices.ContainsFunc(tags, func(tag any) bool { return !Matching("", discoveryLanguageTag).Holds(tag) })
 	}))
+	return mismatches
+}
+
+// discoveryDefinedValues are the words that the standards define for these lists, but for scopes,
+// claims and ACR values, which a provider may name as it likes.
+var discoveryDefinedValues = slices.Concat(idTokenAlgorithms, strings.Fields(`none code token id_token query fragment form_post
+	authorization_code implicit refresh_token client_credentials password public pairwise page popup touch wap normal aggregated
+	distributed S256 plain client_secret_basic client_secret_post client_secret_jwt private_key_jwt`))
+
+func discoveryValueMismatches(document Object) (mismatches []Mismatch) {
+	for _, name := range discoveryLists {
+		if !AnArrayOfString.Holds(document[name]) || name == "claims_supported" || name == "acr_values_supported" {
+			continue
+		}
+		for _, value := range document.Strings(name) {
+			words := strings.Fields(value)
+			single := len(words) == 1 && (name == "scopes_supported" || !strings.Contains(value, ",")) ||
+				len(words) > 1 && name == "response_types_supported" && !strings.Contains(value, ",")
+			mismatches = append(mismatches, Unless(single, "an entry of "+name, "one value", Show(value))...)
+			for _, defined := range discoveryDefinedValues {
+				if name != "scopes_supported" && slices.ContainsFunc(words, func(word string) bool { return word != defined && strings.EqualFold(word, defined) }) {
+					mismatches = append(mismatches, Unless(false, "an entry of "+name, "the spelling "+defined, Show(value))...)
+				}
+			}
+		}
+	}
 	return mismatches
 }
 

@@ -10,9 +10,9 @@ import (
 func discoveryOfferChecks() []Check {
 	return []Check{{
 		ID: "discovery.lists-code-flow", Title: "The code flow, which works, is listed",
-		Rule: Must(Discovery, "3"), Needs: Needs(discoveryPublished),
+		Rule: Should(Discovery, "3"), Needs: Needs(discoveryPublished),
 		Sends:    "A sign-in with the code flow, and a GET for the discovery document.",
-		Requires: "Where they are present, response_types_supported has code and grant_types_supported has authorization_code.",
+		Requires: "Where they are present, response_types_supported has code and grant_types_supported has authorization_code. The text does not demand full lists, so this only warns.",
 		Why:      "Clients choose their flow from these lists, and some refuse to start without this one.",
 		Mend:     "Give each response type an entry of its own: \"code id_token\" does not stand for code.",
 		Run: func(op *Session) {
@@ -25,7 +25,7 @@ func discoveryOfferChecks() []Check {
 		},
 	}, {
 		ID: "discovery.lists-refresh-grant", Title: "The refresh grant is listed if it works",
-		Rule: Should(Discovery, "3"), Needs: Needs(discoveryHas("grant_types_supported"), refreshWorks),
+		Rule: Should(Discovery, "3"), Needs: Needs(discoveryHas("grant_types_supported"), Refresh),
 		Sends:    "A sign-in, a refresh, and a GET for the discovery document.",
 		Requires: "The list grant_types_supported has refresh_token. The text does not demand a full list in so many words, so this only warns.",
 		Why:      "A client that goes by the list never refreshes, and sends its users to the login again.",
@@ -51,8 +51,8 @@ func discoveryOfferChecks() []Check {
 				if discoveryListing(scope).Holds(document.JSON["scopes_supported"]) {
 					continue
 				}
-				if response := app.Authorize(AlsoScope(scope)); response.Get("code") != "" {
-					released := claimsIn(claimsReleased(op, app.Redeem(response)), scope)
+				if slices.Contains(claimsAllowedScopes(op, app), scope) {
+					released := claimsIn(claimsReleased(op, app.SignIn(AlsoScope(scope))), scope)
 					if slices.ContainsFunc(released, func(name string) bool { return !slices.Contains(claimsIn(anyway, scope), name) }) {
 						unlisted = append(unlisted, scope)
 					}

@@ -10,7 +10,7 @@ func identityChecks() []Check {
 	return slices.Concat(
 		discoveryChecks(), discoveryOfferChecks(), metadataChecks(), corsChecks(), tlsChecks(), keysChecks(), keysRotationChecks(),
 		idTokenClaimChecks(), idTokenSignatureChecks(), idTokenBindingChecks(), subjectChecks(),
-		userinfoChecks(), bearerChecks(), bearerErrorChecks(),
+		userinfoChecks(), bearerChecks(), bearerLifetimeChecks(), bearerErrorChecks(),
 		claimsValueChecks(), claimsScopeChecks(), claimsParameterChecks(), jwtAccessTokenChecks(),
 	)
 }

@@ -15,8 +15,6 @@ var (
 	idTokenWithAccessToken = []string{"id_token token", "code id_token token"}
 	idTokenWithCode        = []string{"code id_token", "code id_token token"}
 	idTokenEdDSAAlgs       = []string{"EdDSA", "Ed25519"}
-	// idTokenOtherHashAlgs cover the two hashes that are not SHA-256.
-	idTokenOtherHashAlgs = []string{"RS384", "RS512", "PS384", "PS512", "ES384", "ES512", "HS384", "HS512"}
 )
 
 func idTokenBindingChecks() []Check {
@@ -30,8 +28,8 @@ func idTokenBindingChecks() []Check {
 		Run:      idTokenExpectInBrowser(idTokenWithAccessToken, HaveClaim("at_hash", Present)),
 	}, {
 		ID: "id-token.at-hash-correct", Title: "No ID token has an at_hash that does not fit its access token",
-		Rule:     Must(Core, "3.1.3.6"),
-		Sends:    idTokenEveryFlow + " Also a sign-in with each algorithm on offer that uses SHA-384 or SHA-512.",
+		Rule: Must(Core, "3.1.3.6"), Needs: Needs(keysAddedNoted),
+		Sends:    idTokenEveryFlow + " Also a sign-in with an algorithm that uses SHA-384, and one with SHA-512, if they are on offer.",
 		Requires: "Where at_hash is present, it is the left half of the access token's hash, in base64url. The hash is that of the token's alg.",
 		Why:      "Clients that verify it reject the sign-in.",
 		Mend:     "Choose the hash by the signing algorithm, halve the bytes and not the text, and add no padding.",
@@ -41,7 +39,7 @@ func idTokenBindingChecks() []Check {
 				Expect(id.Token).To(idTokenHash("at_hash", id.accessToken, id.response.Get("access_token")))
 			}
 			idTokenEach(op, idTokenResponseTypes, judge)
-			idTokenEachAlgorithm(op, idTokenOtherHashAlgs, func(app *App, _ string) {
+			idTokenEachAlgorithm(op, idTokenOneForEachHash(op), func(app *App, _ string) {
 				for _, id := range idTokensIfAny(app) {
 					judge(id)
 				}
@@ -57,7 +55,7 @@ func idTokenBindingChecks() []Check {
 		Run:      idTokenExpectInBrowser(idTokenWithCode, HaveClaim("c_hash", Present)),
 	}, {
 		ID: "id-token.c-hash-correct", Title: "An ID token's c_hash fits the code",
-		Rule: Must(Core, "3.3.2.11"), Needs: Needs(AnyResponseType(idTokenWithCode)),
+		Rule: Must(Core, "3.3.2.11"), Needs: Needs(AnyResponseType(idTokenWithCode), keysAddedNoted),
 		Sends:    "A sign-in with each hybrid response type, and one with an algorithm that uses SHA-384 or SHA-512 if that is on offer.",
 		Requires: "The claim c_hash is the left half of the code's hash, in base64url. The hash is that of the token's alg.",
 		Why:      "Clients that verify it reject the sign-in.",
@@ -65,8 +63,8 @@ func idTokenBindingChecks() []Check {
 		Run: func(op *Session) {
 			judge := func(id idTokenIssue) { Expect(id.Token).To(idTokenHash("c_hash", id.response.Get("code"))) }
 			idTokenEach(op, idTokenWithCode, judge)
-			for _, alg := range idTokenOtherHashAlgs {
-				if want := idTokenHybridClient(alg); op.Has(Listed("id_token_signing_alg_values_supported", alg), ResponseType("code id_token"), Client(want)) {
+			for _, alg := range idTokenOneForEachHash(op) {
+				if want := idTokenHybridClient(alg); op.Has(ResponseType("code id_token"), Client(want)) {
 					op.Case(alg, func() {
 						for _, id := range idTokensIfAny(op.AppFor(want), Set("response_type", "code id_token")) {
 							judge(id)
@@ -78,7 +76,7 @@ func idTokenBindingChecks() []Check {
 		},
 	}, {
 		ID: "id-token.eddsa-at-hash", Title: "With Ed25519, at_hash is made with no hash but SHA-512",
-		Rule: Should(Core, "3.1.3.6"), Needs: Needs(idTokenAnyAlgorithm(idTokenEdDSAAlgs...)),
+		Rule: Should(Core, "3.1.3.6"), Needs: Needs(keysAddedNoted, idTokenAnyAlgorithm(idTokenEdDSAAlgs...)),
 		Sends:    "A sign-in by a client whose ID tokens are signed with EdDSA.",
 		Requires: "Where at_hash is present, it uses SHA-512, which is part of Ed25519. The text names no hash for EdDSA, so this only warns.",
 		Why:      "Client libraries have settled on SHA-512, and reject any other value.",
@@ -122,8 +120,26 @@ func idTokenHybridClient(alg string) target.Want {
 
 func idTokenExpectInBrowser(responseTypes []string, matcher Matcher[*Token]) func(*Session) {
 	return func(op *Session) {
-		op.EachResponseType(responseTypes, func(app *App, _ string) { Expect(app.Granted().IDToken()).To(matcher) })
+		op.EachResponseType(responseTypes, func(app *App, responseType string) {
+			response := app.Granted()
+			if response.Get("id_token") == "" {
+				owner := "implicit.returns-tokens"
+				if strings.HasPrefix(responseType, "code") {
+					owner = "hybrid.returns-all-parts"
+				}
+				op.Skip(BlockedBy(owner, "No ID token comes through the browser."))
+			}
+			Expect(response.IDToken()).To(matcher)
+		})
 	}
+}
+
+// idTokenHybridLack names the check that reports why a hybrid flow gave only these ID tokens.
+func idTokenHybridLack(got []idTokenIssue) *Lack {
+	if len(got) == 0 || !got[0].front || got[0].response.Get("code") == "" {
+		return BlockedBy("hybrid.returns-all-parts", "The hybrid response lacks its code or its ID token.")
+	}
+	return BlockedBy("id-token.issued", "The code of a hybrid response gives no ID token.")
 }
 
 // idTokenHash accepts the hash of any of the values. It has no opinion where
@@ -157,8 +173,11 @@ func idTokenHalfHash(alg, value string) string {
 // idTokenCompareHybrid expects the same claims in both tokens, and the shared ones to be equal if both have them.
 func idTokenCompareHybrid(op *Session, same, shared []string) {
 	op.EachResponseType(idTokenWithCode, func(app *App, _ string) {
-		tokens := app.SignIn(claimsAllScopes(op, app))
-		front, back := tokens.Response.IDToken(), tokens.IDToken()
+		both := idTokensIfAny(app, claimsAllScopes(op, app))
+		if len(both) < 2 {
+			op.Skip(idTokenHybridLack(both))
+		}
+		front, back := both[0].Token, both[1].Token
 		for _, name := range slices.Concat(same, shared) {
 			expected := Absent
 			if front.Claims.Has(name) {

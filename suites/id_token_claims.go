@@ -12,8 +12,12 @@ import (
 	"github.com/opvet/opvet/suites/target"
 )
 
-// idTokenLongestLife tells seconds from milliseconds, and is no limit on a lifetime.
-const idTokenLongestLife = 200 * 365 * 24 * time.Hour
+const (
+	// idTokenLongestLife tells seconds from milliseconds, and is no limit on a lifetime.
+	idTokenLongestLife = 200 * 365 * 24 * time.Hour
+	// idTokenRounding is how many seconds apart two readings of one moment may be.
+	idTokenRounding = 5
+)
 
 var (
 	idTokenSubject = Matching("a string of 1 to 255 ASCII characters", regexp.MustCompile(`^[\x00-\x7f]{1,255}$`))
@@ -33,7 +37,7 @@ func idTokenClaimChecks() []Check {
 		Mend:     "Decide by the scope that is stored with the code, not by the response type or the token request.",
 		Run: func(op *Session) {
 			op.EachResponseType(WithCode, func(app *App, _ string) {
-				Expect(app.SignIn().Reply).To(HaveMember("id_token", ANonEmptyString))
+				Expect(app.Exchange(app.Code())).To(IssueTokens(), HaveMember("id_token", ANonEmptyString))
 			})
 		},
 	}, {
@@ -108,14 +112,20 @@ func idTokenClaimChecks() []Check {
 		},
 	}, {
 		ID: "id-token.valid-at-once", Title: "The ID token is valid as soon as it is issued",
-		Rule:     Must(RFC7519, "4.1.5"),
+		Rule:     Should(RFC7519, "4.1.5"),
 		Sends:    idTokenEveryFlow,
-		Requires: "The claim nbf is absent, or a number of seconds that is not in the future.",
+		Requires: "The claim nbf is absent, or not in the future. The text binds only the recipient to that, so it warns; an nbf that is no number fails.",
 		Why:      "JWT libraries refuse a token before its nbf.",
 		Mend:     "Leave nbf out, or set it to the time of issue.",
 		Run: func(op *Session) {
 			idTokenEach(op, idTokenResponseTypes, func(id idTokenIssue) {
-				Expect(id.Token).To(HaveClaim("nbf", Optional(idTokenPast(op, 0))))
+				op.Under(Must(RFC7519, "4.1.5"), func() { Expect(id.Token).To(HaveClaim("nbf", Optional(ANumber))) })
+				if ANumber.Holds(id.Claims["nbf"]) {
+					// The token's own iat tells the provider's time where its clock is ahead.
+					issued, _ := id.Claims.Int("iat")
+					now := max(min(issued, op.Now().Add(ClockSkew).Unix()), op.Now().Unix())
+					Expect(id.Token).To(HaveClaim("nbf", idTokenSeconds(fmt.Sprintf("a time in seconds no later than %d", now), 0, now+idTokenRounding)))
+				}
 			})
 		},
 	}, {
@@ -163,7 +173,7 @@ func idTokenClaimChecks() []Check {
 		Mend:     "Write amr as an array even for one method, and leave out a claim that has no value.",
 		Run: func(op *Session) {
 			idTokenEach(op, idTokenResponseTypes, func(id idTokenIssue) {
-				Expect(id.Token).To(HaveClaim("auth_time", Optional(idTokenPast(op, 1))),
+				Expect(id.Token).To(HaveClaim("auth_time", Optional(idTokenPast(op))),
 					HaveClaim("acr", Optional(AString)), HaveClaim("amr", Optional(AnArrayOfString)))
 			})
 		},
@@ -176,7 +186,7 @@ func idTokenClaimChecks() []Check {
 		Mend:     "Merge mapped claims and the provider's own into one map before writing them.",
 		Run: func(op *Session) {
 			app := op.App()
-			token := app.SignIn(claimsAllScopes(op, app)).IDToken()
+			token := idTokenOf(app, claimsAllScopes(op, app)).Token
 
 			That(token, "the repeated claims", idTokenRepeatedClaims(token), Exactly([]string{}))
 		},
@@ -188,18 +198,15 @@ func idTokenClaimChecks() []Check {
 		Why:      "Such a client rejects a token without it.",
 		Mend:     "Add auth_time when the client's registration asks for it, or always.",
 		Run: func(op *Session) {
-			Expect(idTokenOf(op.AppFor(idTokenAuthTimeClient)).Token).To(HaveClaim("auth_time", Present))
+			Expect(idTokenOf(op.AppFor(idTokenAuthTimeClient)).Token).To(HaveClaim("auth_time", ANumber))
 		},
 	}}
 }
 
 // idTokenNonceOptional leaves a refusal to the check that owns the parameter.
-var idTokenNonceOptional = Need{Test: func(op *Session) *Lack {
-	if !op.App().Authorize(Remove("nonce")).Succeeded() {
-		return NotOffered("The provider takes no request without a nonce.")
-	}
-	return nil
-}}
+var idTokenNonceOptional = Works("authorize.nonce-optional-for-code", "The provider takes no request without a nonce.", func(op *Session) bool {
+	return op.App().Authorize(Remove("nonce")).Succeeded()
+})
 
 // idTokenRepeatedClaims reads the payload's text, since a parsed object keeps one value of each name.
 func idTokenRepeatedClaims(token *Token) []string {
@@ -223,10 +230,10 @@ func idTokenSeconds(words string, earliest, latest int64) Condition {
 	})
 }
 
-// idTokenPast is met by a time from earliest up to now.
-func idTokenPast(op *Session, earliest int64) Condition {
+// idTokenPast is met by a time after 1970 and up to now.
+func idTokenPast(op *Session) Condition {
 	now := op.Now()
-	return idTokenSeconds(fmt.Sprintf("a time in seconds no later than %d", now.Unix()), earliest, now.Add(ClockSkew).Unix())
+	return idTokenSeconds(fmt.Sprintf("a time in seconds no later than %d", now.Unix()), 1, now.Add(ClockSkew).Unix())
 }
 
 // idTokenUnexpired goes by the token's own iat where that is credible, so that a

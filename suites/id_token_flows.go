@@ -42,7 +42,7 @@ func idTokenEach(op *Session, responseTypes []string, judge func(idTokenIssue), 
 // idTokenOf is set-up: the ID token of a code flow.
 func idTokenOf(app *App, edits ...Edit) idTokenIssue {
 	tokens := app.SignIn(edits...)
-	return idTokenIssue{Token: tokens.IDToken(), app: app, response: tokens.Response, accessToken: tokens.Access}
+	return idTokenIssue{Token: tokens.IssuedIDToken(), app: app, response: tokens.Response, accessToken: tokens.Access}
 }
 
 // idTokensIfAny returns the ID tokens that a flow yields, the browser's first. A
@@ -58,7 +58,7 @@ func idTokensIfAny(app *App, edits ...Edit) []idTokenIssue {
 	}
 	if reply := app.Exchange(response); IssueTokens().Matches(reply) && reply.JSON.String("id_token") != "" {
 		tokens := reply.Tokens()
-		issues = append(issues, idTokenIssue{tokens.IDToken(), app, response, false, tokens.Access})
+		issues = append(issues, idTokenIssue{tokens.IssuedIDToken(), app, response, false, tokens.Access})
 	}
 	return issues
 }
@@ -75,20 +75,14 @@ func idTokenUsualHeader(op *Session) Object {
 	return Remember(op, "ID token header", func() Object { return idTokenOf(op.App()).Header })
 }
 
-var idTokenUsesPublishedKey = AllOf(keysPublished, Need{Test: func(op *Session) *Lack {
-	if !idTokenIsAsymmetric(idTokenUsualHeader(op).String("alg")) {
+var idTokenUsesPublishedKey = AllOf(KeySetAddress, Need{Test: func(op *Session) *Lack {
+	if !IsAsymmetric(idTokenUsualHeader(op).String("alg")) {
 		return NotOffered("ID tokens are not signed with a public-key algorithm.")
 	}
 	return nil
 }})
 
-func idTokenIsHMAC(alg string) bool { return strings.HasPrefix(alg, "HS") }
-
 func idTokenIsEdDSA(alg string) bool { return strings.HasPrefix(alg, "Ed") }
-
-func idTokenIsAsymmetric(alg string) bool {
-	return alg != "" && !idTokenIsHMAC(alg) && !strings.EqualFold(alg, "none")
-}
 
 // idTokenAlgorithms are those that the harness can verify.
 var idTokenAlgorithms = []string{
@@ -97,10 +91,14 @@ var idTokenAlgorithms = []string{
 
 // idTokenClient wants a client that has chosen an algorithm.
 func idTokenClient(alg string) target.Want {
-	return target.Want{
+	want := target.Want{
 		Name:     "a client with the id_token_signed_response_alg " + alg,
 		Metadata: rpclient.Object{"id_token_signed_response_alg": alg},
 	}
+	if IsAsymmetric(alg) { // a provider may well keep the weaker ones from strangers
+		want.Owner = "id-token.registered-algorithm"
+	}
+	return want
 }
 
 func idTokenAlgorithm(alg string) Need {
@@ -125,4 +123,18 @@ func idTokenEachAlgorithm(op *Session, algs []string, run func(app *App, alg str
 			}
 		})
 	}
+}
+
+// idTokenOneForEachHash picks an algorithm with SHA-384 and one with SHA-512, since
+// each that is registered may leave a key behind.
+func idTokenOneForEachHash(op *Session) (algs []string) {
+	for _, size := range []string{"384", "512"} {
+		for _, family := range []string{"RS", "PS", "ES", "HS"} {
+			if op.Has(idTokenAlgorithm(family + size)) {
+				algs = append(algs, family+size)
+				break
+			}
+		}
+	}
+	return algs
 }

@@ -5,10 +5,14 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
 )
+
+const idTokenDotsInJWE = 4
 
 var (
 	idTokenCompact  = regexp.MustCompile(`^[A-Za-z0-9_-]+\.[A-Za-z0-9_-]+\.[A-Za-z0-9_-]*$`)
@@ -38,10 +42,16 @@ func idTokenSignatureChecks() []Check {
 		Mend:     "Use the URL-safe alphabet and drop the padding, in the signature too.",
 		Run: func(op *Session) {
 			tokens := op.App().SignIn()
-			if tokens.ID == "" {
-				op.Abort("there is no ID token to look at")
+			if tokens.ID == "" || strings.Count(tokens.ID, ".") == idTokenDotsInJWE {
+				tokens.IssuedIDToken() // skips, with the reason
 			}
-			Expect(tokens.Reply).To(HaveMember("id_token", Matching("three base64url parts with no padding", idTokenCompact)))
+			readable := Where("a JWT whose header and payload are JSON objects", func(raw string) bool {
+				_, err := rpclient.ParseJWT(raw)
+				return err == nil
+			})
+			if Expect(tokens.Reply).To(HaveMember("id_token", Matching("three base64url parts with no padding", idTokenCompact))) {
+				Expect(tokens.Reply).To(HaveMember("id_token", readable))
+			}
 		},
 	}, {
 		ID: "id-token.signature", Title: "The ID token's signature verifies",
@@ -70,9 +80,14 @@ func idTokenSignatureChecks() []Check {
 			token, keys := idTokenOf(op.App()).Token, op.PublishedKeys()
 			var ids []string
 			for _, key := range idTokenSigners(token, keys) {
-				ids = append(ids, key.String("kid"))
+				if id := key.String("kid"); id != "" {
+					ids = append(ids, id)
+				}
 			}
 			named := OneOf(ids...)
+			if ids == nil {
+				named = Where("the kid of the signing key, which is published without one", func(any) bool { return false })
+			}
 			if len(keys) == 1 {
 				named = Optional(named)
 			}
@@ -92,9 +107,6 @@ func idTokenSignatureChecks() []Check {
 			for _, key := range idTokenSigners(token, keys) {
 				entries = append(entries, func(*Token) []Mismatch { return idTokenKeyUseMismatches(key, token.Header.String("alg")) })
 			}
-			if entries == nil {
-				op.Abort("the key set is empty")
-			}
 			Expect(token).To(Either(entries...))
 		},
 	}, {
@@ -110,9 +122,9 @@ func idTokenSignatureChecks() []Check {
 		},
 	}, {
 		ID: "id-token.algorithm-is-advertised", Title: "The ID token's algorithm is one that discovery lists",
-		Rule: Must(Discovery, "3"), Needs: Needs(discoveryHas("id_token_signing_alg_values_supported")),
+		Rule: Should(Discovery, "3"), Needs: Needs(discoveryHas("id_token_signing_alg_values_supported")),
 		Sends:    "A sign-in with the code flow.",
-		Requires: "The header's alg is in id_token_signing_alg_values_supported.",
+		Requires: "The header's alg is in id_token_signing_alg_values_supported. The text does not demand a full list, so this only warns.",
 		Why:      "Many clients accept only the listed algorithms.",
 		Mend:     "Derive the list from the signing keys in use.",
 		Run: func(op *Session) {
@@ -120,18 +132,22 @@ func idTokenSignatureChecks() []Check {
 		},
 	}, {
 		ID: "id-token.registered-algorithm", Title: "Each algorithm on offer signs the ID tokens of a client that chose it",
-		Rule: Must(Registration, "2"), Needs: Needs(idTokenAnyAlgorithm(idTokenAlgorithms...)),
+		Rule: Must(Registration, "2"), Needs: Needs(keysAddedNoted),
 		Sends:    "For each listed algorithm, a sign-in by a client that has it as id_token_signed_response_alg.",
-		Requires: "The token's alg is that algorithm, and its signature verifies. With none, the token is unsigned.",
+		Requires: "A public-key algorithm can be registered. The token's alg is the registered one, and its signature verifies. With none, the token is unsigned.",
 		Why:      "A client accepts only the algorithm that it registered.",
 		Mend:     "Choose the key by the client's setting, and list only algorithms for which there is a key.",
 		Run: func(op *Session) {
-			idTokenEachAlgorithm(op, append([]string{"none"}, idTokenAlgorithms...), func(app *App, alg string) {
+			registrationEachAlgorithm(op, "id_token", append([]string{"none"}, idTokenAlgorithms...), idTokenClient, func(app *App, alg string) {
 				reply := app.Exchange(app.Code())
-				if !Expect(reply).To(IssueTokens()) {
+				if !IssueTokens().Matches(reply) {
+					Expect(reply).To(IssueTokens())
 					return
 				}
-				token := reply.Tokens().IDToken()
+				token := reply.Tokens().IssuedIDToken()
+				if token.Header.String("alg") != alg {
+					op.Need(registrationConfirmed(app, "id_token_signed_response_alg"))
+				}
 				if Expect(token).To(HaveJOSEHeader("alg", Exactly(alg))) && alg != "none" {
 					Expect(token).To(BeSignedFor(app))
 				}
@@ -176,6 +192,7 @@ func idTokenSignatureChecks() []Check {
 		Mend:     "Issue secrets of at least 64 random characters.",
 		Run: func(op *Session) {
 			idTokenEachAlgorithm(op, idTokenHMACAlgs, func(app *App, alg string) {
+				op.Need(registrationConfirmed(app, "id_token_signed_response_alg"))
 				bits, _ := strconv.Atoi(alg[len("HS"):])
 				op.That("the secret's length in bytes", len(app.Secret),
 					Where(fmt.Sprintf("at least %d", bits/8), func(length int) bool { return length >= bits/8 }))
@@ -183,7 +200,7 @@ func idTokenSignatureChecks() []Check {
 		},
 	}, {
 		ID: "id-token.no-hmac-for-public-clients", Title: "A public client's ID token is not signed with a shared secret",
-		Rule: Must(Core, "10.1"), Needs: Needs(Client(PublicClient)),
+		Rule: Must(Core, "10.1"), Needs: Needs(PublicClientWorks),
 		Sends:    "A sign-in by a public client, and by one that asked for HS256 if the provider registers it without a secret.",
 		Requires: "The ID token's algorithm is not an HMAC.",
 		Why:      "A public client has no secret, so either it cannot verify the token or anybody can forge one.",

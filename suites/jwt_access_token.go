@@ -1,6 +1,7 @@
 package suites
 
 import (
+	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -83,7 +84,7 @@ func jwtAccessTokenChecks() []Check {
 		ID: "jwt-access-token.scope-claim", Title: "A JWT access token states its scope",
 		Rule: Should(RFC9068, "2.2.3"), Needs: Needs(jwtAccessIssued),
 		Sends:    jwtAccessEveryGrant,
-		Requires: "Where a scope was granted, the claim scope is one string of values with spaces between them.",
+		Requires: "Where a scope was granted, the claim scope is one string of values with spaces between them, and has none beyond those that the response reports.",
 		Why:      "An API decides by this claim what the token may do.",
 		Mend:     "Write the granted scope as a string, under the name scope.",
 		Run: func(op *Session) {
@@ -92,7 +93,10 @@ func jwtAccessTokenChecks() []Check {
 				if tokens.Reply.JSON.String("scope") != "" || tokens.Response != nil && !tokens.Reply.JSON.Has("scope") {
 					expected = ANonEmptyString
 				}
-				Expect(token).To(HaveClaim("scope", expected))
+				if reported := tokens.ReportedScopes(""); Expect(token).To(HaveClaim("scope", expected)) && len(reported) > 0 {
+					beyond := slices.DeleteFunc(ScopeWords(token.Claims.String("scope")), func(scope string) bool { return slices.Contains(reported, scope) })
+					That(token, "the token's scopes that the response does not report", append([]string{}, beyond...), Exactly([]string{}))
+				}
 			})
 		},
 	}, {
@@ -105,7 +109,7 @@ func jwtAccessTokenChecks() []Check {
 		Run: func(op *Session) {
 			tokens := op.App().SignIn()
 			expected := Present // Where either token has no usable sub, another check reports it.
-			if sub := tokens.IDToken().Claims["sub"]; AString.Holds(sub) {
+			if sub := tokens.IssuedIDToken().Claims["sub"]; AString.Holds(sub) {
 				expected = Exactly(sub)
 			}
 
@@ -113,7 +117,7 @@ func jwtAccessTokenChecks() []Check {
 		},
 	}, {
 		ID: "jwt-access-token.login-claims-fixed", Title: "A refresh does not change what a JWT access token says about the login",
-		Rule: Should(RFC9068, "2.2.1"), Needs: Needs(jwtAccessForUsers, refreshWorks), Waits: 2 * time.Second,
+		Rule: Should(RFC9068, "2.2.1"), Needs: Needs(jwtAccessForUsers, Refresh), Waits: 2 * time.Second,
 		Sends:    "A sign-in, and two seconds later a refresh.",
 		Requires: "Where both access tokens have auth_time, acr or amr, the values are the same.",
 		Why:      "An API that demands a recent or strong login would be satisfied by a mere refresh.",
@@ -135,18 +139,39 @@ func jwtAccessTokenChecks() []Check {
 			}
 		},
 	}, {
-		ID: "jwt-access-token.metadata-consistent", Title: "Both metadata documents lead an API to the same keys",
-		Rule: Must(RFC9068, "4"), Needs: Needs(jwtAccessIssued, discoveryHas("jwks_uri"), metadataPublished),
+		ID: "jwt-access-token.metadata-consistent", Title: "Both metadata documents give the same values",
+		Rule: Must(RFC9068, "4"), Needs: Needs(jwtAccessIssued, discoveryPublished, metadataPublished),
 		Sends:    "A GET for the discovery document, and one for the OAuth metadata.",
-		Requires: "If the OAuth metadata has jwks_uri, it is the one in discovery.",
-		Why:      "An API may read either document to find the keys.",
+		Requires: "A member that both have is equal, or one list is part of the other.",
+		Why:      "An API or a client may read either document to find the keys and the endpoints.",
 		Mend:     "Build both documents from one set of settings.",
 		Run: func(op *Session) {
-			keys := op.FetchDiscovery().JSON["jwks_uri"]
+			discovery := op.FetchDiscovery().JSON
 
-			Expect(metadataFetch(op)).To(HaveMember("jwks_uri", Optional(Exactly(keys))))
+			Expect(metadataFetch(op)).To(func(r *Reply) []Mismatch { return jwtAccessContradictions(discovery, r.JSON) })
 		},
 	}}
+}
+
+// jwtAccessContradictions leaves out the issuer and the types, which checks of each document judge.
+// A list need not be complete, and the two documents are for different kinds of client.
+func jwtAccessContradictions(discovery, metadata Object) (mismatches []Mismatch) {
+	within := func(part, whole []string) bool {
+		return !slices.ContainsFunc(part, func(value string) bool {
+			return !slices.ContainsFunc(whole, func(other string) bool { return SameWords(other).Holds(value) })
+		})
+	}
+	for _, name := range slices.Concat(discoveryEndpoints, discoveryFlags, discoveryLists) {
+		ours, theirs := discovery[name], metadata[name]
+		if ours == nil || reflect.TypeOf(ours) != reflect.TypeOf(theirs) {
+			continue
+		}
+		a, b := discovery.Strings(name), metadata.Strings(name)
+		if !AnArrayOfString.Holds(ours) || !within(a, b) && !within(b, a) {
+			mismatches = append(mismatches, Exactly(ours).Compare("member "+name+", compared with discovery", theirs)...)
+		}
+	}
+	return mismatches
 }
 
 // jwtAccessClaimsProfile reports whether a token says that it follows RFC 9068.
@@ -157,20 +182,27 @@ func jwtAccessClaimsProfile(accessToken string) bool {
 }
 
 func jwtAccessFrom(grant string, issue func(*Session) *Tokens) Need {
-	return Need{Test: func(op *Session) *Lack {
-		return Remember(op, "JWT access tokens for "+grant, func() *Lack {
-			if !jwtAccessClaimsProfile(issue(op).Access) {
-				return NotOffered("Access tokens for %s do not have the type at+jwt of RFC 9068.", grant)
-			}
-			return nil
-		})
-	}}
+	return Probe("JWT access tokens for "+grant, func(op *Session) *Lack {
+		if !jwtAccessClaimsProfile(issue(op).Access) {
+			return NotOffered("Access tokens for %s do not have the type at+jwt of RFC 9068.", grant)
+		}
+		return nil
+	})
 }
 
 var (
 	jwtAccessForUsers    = jwtAccessFrom("users", func(op *Session) *Tokens { return op.App().SignIn() })
-	jwtAccessForMachines = AllOf(bearerMachineTokens, jwtAccessFrom("machines", func(op *Session) *Tokens { return bearerMachineToken(op).Tokens() }))
-	jwtAccessIssued      = AnyOf(jwtAccessForUsers, jwtAccessForAPIs, jwtAccessForMachines)
+	jwtAccessForMachines = AllOf(MachineClientWorks, jwtAccessFrom("machines", func(op *Session) *Tokens { return bearerMachineToken(op).Tokens() }))
+	jwtAccessIssued      = Need{Test: func(op *Session) *Lack {
+		lack := jwtAccessForUsers.Test(op)
+		if lack == nil || op.Has(jwtAccessForAPIs) || op.Has(jwtAccessForMachines) {
+			return nil
+		}
+		if !op.Has(Client(jwtAccessAPIClient)) {
+			return NotConfigured(lack.Reason, "If the provider issues them only for an API, give a client its audience in the target file.")
+		}
+		return lack
+	}}
 
 	// Many providers issue a JWT only when the request names an API.
 	jwtAccessForAPIs = AllOf(Client(jwtAccessAPIClient), jwtAccessFrom("an API", jwtAccessSignInForAPI))

@@ -19,7 +19,7 @@ var keysBase64URL = Matching("base64url with no padding", regexp.MustCompile(`^[
 func keysChecks() []Check {
 	return []Check{{
 		ID: "keys.set-is-well-formed", Title: "The key set is an object with an array of keys",
-		Rule: Must(RFC7517, "5"), Needs: Needs(keysPublished),
+		Rule: Must(RFC7517, "5"), Needs: Needs(KeySetAddress),
 		Sends:    keysRequest,
 		Requires: "Status 200 and a JSON object whose member keys is an array of objects.",
 		Why:      "A client that cannot read the set can verify no token.",
@@ -31,8 +31,25 @@ func keysChecks() []Check {
 			Expect(op.FetchKeys()).To(HaveStatus(http.StatusOK), BeJSONObject(), HaveMember("keys", objects))
 		},
 	}, {
+		ID: "keys.set-not-empty", Title: "The key set has a key",
+		Rule: Must(Core, "10.1"), Needs: Needs(KeySetAddress, PublicKeySigning),
+		Sends:    keysRequest,
+		Requires: "A provider that lists or uses a public-key algorithm for ID tokens publishes at least one key.",
+		Why:      "Without it no client can verify a token.",
+		Mend:     "Publish the public half of each signing key, on every node of the provider.",
+		Run: func(op *Session) {
+			set := op.FetchKeys()
+			keys, lack := set.Keys()
+			if lack != nil && lack.BlockedBy != "keys.set-not-empty" {
+				op.Skip(lack)
+			}
+			Expect(set).To(func(*Reply) []Mismatch {
+				return Unless(len(keys) > 0, "the key set at jwks_uri", "at least one key", "an empty set")
+			})
+		},
+	}, {
 		ID: "keys.required-members", Title: "Each key has its type and its public values",
-		Rule: Must(RFC7517, "4.1"), Needs: Needs(keysPublished),
+		Rule: Must(RFC7517, "4.1"), Needs: Needs(KeySetAddress),
 		Sends:    keysRequest,
 		Requires: "Each key has kty, spelt as registered. An RSA key has n and e, and a key on a curve has crv and its coordinates, even beside a certificate.",
 		Why:      "Clients pass over such a key, or reject the whole set.",
@@ -56,7 +73,7 @@ func keysChecks() []Check {
 		},
 	}, {
 		ID: "keys.member-types", Title: "What describes a key is well typed and agrees with it",
-		Rule: Must(RFC7517, "4"), Needs: Needs(keysPublished),
+		Rule: Must(RFC7517, "4"), Needs: Needs(KeySetAddress),
 		Sends:    keysRequest,
 		Requires: "The members kid, use and alg are strings, key_ops and x5c are arrays, alg suits the key, and key_ops agrees with use.",
 		Why:      "Clients choose a key by these members, and strict ones reject a set in which one is wrong.",
@@ -64,7 +81,7 @@ func keysChecks() []Check {
 		Run:      func(op *Session) { keysExpectEach(op, keysDescriptionMismatches) },
 	}, {
 		ID: "keys.values-are-base64url", Title: "Key values are base64url with no padding",
-		Rule: Must(RFC7518, "6"), Needs: Needs(keysPublished),
+		Rule: Must(RFC7518, "6"), Needs: Needs(KeySetAddress),
 		Sends:    keysRequest,
 		Requires: "The members n, e, x and y hold only letters, digits, - and _.",
 		Why:      "Strict decoders refuse +, / and =, and then no token can be verified.",
@@ -129,7 +146,7 @@ func keysChecks() []Check {
 		},
 	}, {
 		ID: "keys.nothing-private", Title: "The key set holds no private or symmetric key",
-		Rule: Must(Discovery, "3"), Needs: Needs(keysPublished),
+		Rule: Must(Discovery, "3"), Needs: Needs(KeySetAddress),
 		Sends:    keysRequest,
 		Requires: "No key has a value for d, p, q, dp, dq, qi, oth or k.",
 		Why:      "Anyone who fetches the set could sign tokens for any user.",
@@ -144,7 +161,7 @@ func keysChecks() []Check {
 		},
 	}, {
 		ID: "keys.distinct-ids", Title: "Different keys have different IDs",
-		Rule: Should(RFC7517, "4.5"), Needs: Needs(keysPublished),
+		Rule: Should(RFC7517, "4.5"), Needs: Needs(KeySetAddress),
 		Sends:    keysRequest,
 		Requires: "No two different keys of one type share a kid.",
 		Why:      "A client takes the first key with the token's kid, and rejects the token if that is the wrong one.",
@@ -160,7 +177,7 @@ func keysChecks() []Check {
 		},
 	}, {
 		ID: "keys.use-stated", Title: "Beside an encryption key, every key states its use",
-		Rule: Must(Discovery, "3"), Needs: Needs(keysPublished),
+		Rule: Must(Discovery, "3"), Needs: Needs(KeySetAddress),
 		Sends:    keysRequest,
 		Requires: "If the set has both signing and encryption keys, each has the member use.",
 		Why:      "Otherwise a client may encrypt to a signing key, or verify with an encryption key.",
@@ -173,7 +190,7 @@ func keysChecks() []Check {
 		},
 	}, {
 		ID: "keys.one-use-each", Title: "No key serves for both signing and encryption",
-		Rule: Should(Discovery, "3"), Needs: Needs(keysPublished),
+		Rule: Should(Discovery, "3"), Needs: Needs(KeySetAddress),
 		Sends:    keysRequest,
 		Requires: "No public key is listed once for signatures and again for encryption.",
 		Why:      "A weakness in decryption could then be turned into forged signatures.",
@@ -186,7 +203,7 @@ func keysChecks() []Check {
 		},
 	}, {
 		ID: "keys.certificate-matches", Title: "No key comes with another key's certificate",
-		Rule: Must(RFC7517, "4.7"), Needs: Needs(keysPublished),
+		Rule: Must(RFC7517, "4.7"), Needs: Needs(KeySetAddress),
 		Sends:    keysRequest,
 		Requires: "Where a key has x5c, the first entry is plain base64, certifies that very key, and has the thumbprints in x5t and x5t#S256.",
 		Why:      "Some clients use the certificate and others the bare values, so a mismatch breaks only some of them.",

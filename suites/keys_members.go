@@ -1,6 +1,7 @@
 package suites
 
 import (
+	"cmp"
 	"crypto/ecdsa"
 	"crypto/ed25519"
 	"crypto/rsa"
@@ -24,26 +25,47 @@ var (
 	keysCurveOfAlg      = map[string]string{"ES256": "P-256", "ES384": "P-384", "ES512": "P-521"}
 )
 
-var keysPublished = Endpoint("jwks_uri")
-
 // keysOfType needs a published key of one kty.
 func keysOfType(kty string) Need {
-	return AllOf(keysPublished, Need{Test: func(op *Session) *Lack {
+	return Need{Test: func(op *Session) *Lack {
 		if !slices.ContainsFunc(op.PublishedKeys(), func(key Object) bool { return key.String("kty") == kty }) {
 			return NotOffered("The provider publishes no %s key.", kty)
 		}
 		return nil
-	}})
+	}}
 }
+
+// keysAddedNoted is always met. It goes before the needs that register an algorithm, and
+// reports the keys that some providers make for it, since nothing can remove them.
+var keysAddedNoted = Need{Test: func(op *Session) *Lack {
+	var before []Object
+	if !op.Provider.Registers() || op.Attempt(func() { before = op.PublishedKeys() }) != nil {
+		return nil
+	}
+	op.CleanUp(func() {
+		var added []string
+		_ = op.Attempt(func() { // a key set that cannot be read is another check's finding
+			for _, key := range op.PublishedKeys() {
+				if !slices.ContainsFunc(before, func(old Object) bool { return old.String("kid") == key.String("kid") }) {
+					added = append(added, cmp.Or(key.String("alg"), key.String("kty"))+" "+Show(key["kid"]))
+				}
+			}
+		})
+		if added != nil {
+			op.Note("The run left new keys at the provider, which appeared while clients registered algorithms: %s", strings.Join(added, ", "))
+		}
+	})
+	return nil
+}}
 
 // keysExpectEach judges every published key. The judge is given the whole set too.
 func keysExpectEach(op *Session, judge func(key Object, all []Object) []Mismatch) {
 	set := op.FetchKeys()
-	if _, isArray := set.Object()["keys"].([]any); !isArray {
-		op.Abort("the key set has no array of keys")
+	all, lack := set.Keys()
+	if lack != nil {
+		op.Skip(lack)
 	}
 	Expect(set).To(func(*Reply) (mismatches []Mismatch) {
-		all := set.Object().Objects("keys")
 		for i, key := range all {
 			for _, mismatch := range judge(key, all) {
 				mismatch.Subject += fmt.Sprintf(" of key %d", i+1)

@@ -3,6 +3,7 @@ package suites
 import (
 	"maps"
 	"net/http"
+	"net/url"
 	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
@@ -14,7 +15,7 @@ const metadataRequest = "A GET for /.well-known/oauth-authorization-server, foll
 func metadataChecks() []Check {
 	return []Check{{
 		ID: "metadata.served-as-json", Title: "The OAuth metadata is served as JSON with status 200",
-		Rule: Must(RFC8414, "3.2"), Needs: Needs(metadataPublished),
+		Rule: Must(RFC8414, "3.2"), Needs: Needs(discoveryAttempted(metadataPublished)),
 		Sends:    metadataRequest,
 		Requires: "Status 200, the media type application/json, and a JSON object.",
 		Why:      "OAuth clients that do not speak OpenID Connect configure themselves from this document.",
@@ -68,18 +69,24 @@ func metadataChecks() []Check {
 	}}
 }
 
-var metadataPublished = Need{Test: func(op *Session) *Lack {
-	return Remember(op, "OAuth metadata is published", func() *Lack {
-		if !discoveryIsMetadata(metadataFetch(op)) {
-			return NotOffered("The provider publishes no RFC 8414 metadata.")
-		}
-		return nil
-	})
-}}
+var metadataPublished = Probe("OAuth metadata is published", func(op *Session) *Lack {
+	return discoveryReadable(metadataFetch(op), "RFC 8414 metadata", "metadata.served-as-json")
+})
 
 // metadataFetch puts the well-known name between the issuer's host and its path (RFC 8414 3.1).
+// It follows redirects within the origin, by which many providers serve discovery here.
 func metadataFetch(op *Session) *Reply {
+	const maxRedirects = 3
+	issuer, err := url.Parse(op.Issuer())
+	op.Require(err)
 	origin := Origin(op.Issuer())
-	path := strings.TrimSuffix(op.Issuer()[len(origin):], "/")
-	return op.Get(origin + "/.well-known/oauth-authorization-server" + path)
+	reply := op.Get(origin + "/.well-known/oauth-authorization-server" + strings.TrimSuffix(issuer.EscapedPath(), "/"))
+	for range maxRedirects {
+		next := reply.Redirect()
+		if next == nil || Origin(next.String()) != origin {
+			break
+		}
+		reply = op.Get(next.String())
+	}
+	return reply
 }

@@ -7,18 +7,17 @@ import (
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/internal/clientreg"
 	"github.com/opvet/opvet/rpclient"
-	"github.com/opvet/opvet/suites/target"
 )
 
 func registrationChecks() []Check {
-	return []Check{{
+	return append([]Check{{
 		ID: clientreg.Owner, Title: "An ordinary client can be registered",
 		Rule: Must(RFC7591, "3"), Needs: Needs(RegistrationEndpoint),
 		Sends:    "The metadata of a confidential web client of the code flow, with values that discovery offers.",
 		Requires: "The answer has a client_id. A refusal that names a policy, a limit or a missing token skips the check.",
 		Why:      "Clients that find registration_endpoint in discovery have no other way to start.",
 		Mend:     "Fix the endpoint, or take it out of discovery. If a rule forbids the client, answer 401 or 403, or name the rule in error_description.",
-		Run:      func(op *Session) { op.ExpectClient(OrdinaryClient) },
+		Run:      func(op *Session) { registrationExpectClient(op, OrdinaryClient) },
 	}, {
 		ID: "registration.status-created", Title: "A registration is answered with 201 and JSON",
 		Rule: Should(Registration, "3.2"), Needs: Needs(DynamicRegistration),
@@ -80,7 +79,12 @@ func registrationChecks() []Check {
 			}
 			op.Case("another name", func() { expectOwn(registrationAccepted(op, Object{"client_name": "opvet " + Random()}).reply) })
 			op.Case("the other client's ID", func() {
-				expectOwn(registrationSend(op, Object{"client_id": first["client_id"], "client_secret": first["client_secret"]}))
+				second := registrationSend(op, Object{"client_id": first["client_id"], "client_secret": first["client_secret"]})
+				if registrationSucceed.Matches(second) {
+					expectOwn(second)
+				} else {
+					Expect(second).To(BeRefusal())
+				}
 			})
 		},
 	}, {
@@ -99,17 +103,14 @@ func registrationChecks() []Check {
 		},
 	}, {
 		ID: "registration.client-works", Title: "A newly registered client can sign a user in",
-		Rule: Must(Registration, "3.1"), Needs: Needs(DynamicRegistration),
+		Rule: Must(Core, "3.1.2.5"), Needs: Needs(DynamicRegistration),
 		Sends:    "A client with two redirect URIs, and a sign-in with each, using the credentials and method in the answer.",
 		Requires: "Both sign-ins give tokens.",
 		Why:      "A registration that is only partly stored fails later, far from its cause.",
 		Mend:     "Store all the metadata before answering, and report any value that you replaced.",
 		Run: func(op *Session) {
 			addresses := registrationTwoURIs(op)
-			app := op.NewApp(target.Want{
-				Name:     "a client with two redirect URIs",
-				Register: func(*target.Provider) (Object, error) { return Object{"redirect_uris": addresses}, nil },
-			})
+			app := op.NewApp(registrationWith("two redirect URIs", Object{"redirect_uris": addresses}))
 			for _, app.RedirectURI = range addresses {
 				op.Case(app.RedirectURI, func() { registrationExpectSignIn(app) })
 			}
@@ -117,16 +118,11 @@ func registrationChecks() []Check {
 	}, {
 		ID: "registration.defaults-apply", Title: "A client that gives only its redirect URI gets working defaults",
 		Rule: Must(Registration, "2"), Needs: Needs(DynamicRegistration, Listed("token_endpoint_auth_methods_supported", rpclient.SecretBasic)),
-		Sends:    "A registration with no grant_types, response_types or token_endpoint_auth_method, and then a sign-in.",
-		Requires: "The code flow works with HTTP Basic, or with the method that the answer names.",
+		Sends:    "A registration with nothing but redirect_uris, and then a sign-in.",
+		Requires: "The code flow works with HTTP Basic, or with the method that the answer names. A refusal that only a client_name mends warns.",
 		Why:      "These members are optional, and simple clients leave them out.",
 		Mend:     "Fill in authorization_code, code and client_secret_basic.",
-		Run: func(op *Session) {
-			omitted := Object{"grant_types": nil, "response_types": nil, "token_endpoint_auth_method": nil, "post_logout_redirect_uris": nil}
-			if reply := registrationSend(op, omitted); Expect(reply).To(registrationSucceed) {
-				registrationExpectSignIn(op.AppOf(target.RegisteredClient(op.Provider.OrdinaryMetadata().With(omitted), reply.JSON)))
-			}
-		},
+		Run:      registrationExpectDefaults,
 	}, {
 		ID: "registration.unknown-metadata-ignored", Title: "Unknown metadata does not stop a registration",
 		Rule: Must(RFC7591, "2"), Needs: Needs(DynamicRegistration),
@@ -136,7 +132,7 @@ func registrationChecks() []Check {
 		Mend:     "Turn off the JSON parser's refusal of unknown fields.",
 		Run: func(op *Session) {
 			op.Case("an extension", func() {
-				Expect(registrationSend(op, Object{"future_extension": Object{"levels": []int{1, 2}}})).To(registrationSucceed)
+				Expect(registrationTry(op, Object{"future_extension": Object{"levels": []int{1, 2}}})).To(registrationSucceed)
 			})
 			op.Case("a language tag", func() {
 				Expect(registrationSend(op, Object{"client_name#ja-Jpan-JP": "検査"})).To(registrationSucceed)
@@ -168,7 +164,7 @@ func registrationChecks() []Check {
 		Run: func(op *Session) {
 			kept := HaveMember("initiate_login_uri", Exactly(registrationLoginURI))
 			client := registrationAccepted(op, Object{"initiate_login_uri": registrationLoginURI})
-			if Expect(client.reply).To(kept) && op.Has(clientConfigOffered) {
+			if Expect(client.reply).To(kept) && op.Has(clientConfigReads) {
 				op.Case("read back", func() { Expect(client.mustRead()).To(kept) })
 			}
 		},
@@ -182,78 +178,40 @@ func registrationChecks() []Check {
 		Run: func(op *Session) {
 			registrationExpectPreflight(op, op.Endpoint("registration_endpoint"), http.MethodPost, "content-type")
 		},
-	}}
+	}}, registrationAnswerChecks()...)
 }
 
 const registrationLoginURI = "https://app.opvet.invalid/start-login"
 
-var (
-	registrationSucceed Matcher[*Reply] = func(r *Reply) []Mismatch {
-		return Unless(r.OK() && r.JSON.String("client_id") != "", "the answer", "a registered client", r.String())
+var registrationWithSecret = Need{Test: func(op *Session) *Lack {
+	if op.AppFor(OrdinaryClient).Secret == "" {
+		return NotOffered("The provider gives a registered client no secret.")
 	}
+	return nil
+}}
 
-	registrationWithSecret = Need{Test: func(op *Session) *Lack {
-		if registrationAccepted(op, nil).reply.JSON.String("client_secret") == "" {
-			return NotOffered("The provider gives a registered client no secret.")
+// registrationApp puts the client of a successful registrationSend to work.
+func registrationApp(op *Session, changes Object, reply *Reply) *App {
+	return (&managedClient{op: op, metadata: op.Provider.OrdinaryMetadata().With(changes).With(reply.JSON)}).app("")
+}
+
+// registrationExpectDefaults sends the redirect URI, and whatever the target file adds to every registration.
+func registrationExpectDefaults(op *Session) {
+	omitted := Object{}
+	for name := range op.Provider.OrdinaryMetadata() {
+		if _, configured := op.Provider.Config.Registration.Metadata[name]; !configured && name != "redirect_uris" {
+			omitted[name] = nil
 		}
-		return nil
-	}}
-)
-
-// registrationKnows needs the provider to store an optional member, which it may ignore or refuse.
-func registrationKnows(member string, value any) Need {
-	return Witnessed("The provider does not register "+member+".", func(op *Session) bool {
-		return registrationSend(op, Object{member: value}).JSON.String(member) != ""
-	})
-}
-
-// registrationSend registers an ordinary client with changes. A nil value leaves a member out.
-func registrationSend(op *Session, changes Object) *Reply {
-	metadata := op.Provider.OrdinaryMetadata().With(changes)
-	if metadata.String("token_endpoint_auth_method") == rpclient.PrivateKeyJWT && !metadata.Has("jwks") && !metadata.Has("jwks_uri") {
-		metadata["jwks"] = Object{"keys": []Object{op.Key("RS256", "client").Public()}}
 	}
-	return op.Send(op.Provider.RegistrationRequest(metadata))
-}
-
-// registrationAccepted is set-up: a registration that must succeed.
-func registrationAccepted(op *Session, changes Object) *managedClient {
-	reply := registrationSend(op, changes)
-	if !registrationSucceed.Matches(reply) {
-		op.Abort("a registration for set-up gave %s", reply)
+	reply := registrationSend(op, omitted)
+	if nameless := reply; !registrationSucceed.Matches(reply) && !reply.Crashed() {
+		// A provider may insist on a name to show to its users, though the member is optional.
+		delete(omitted, "client_name")
+		if reply = registrationSend(op, omitted); registrationSucceed.Matches(reply) {
+			op.Under(Should(Registration, "2"), func() { op.Case("without client_name", func() { Expect(nameless).To(registrationSucceed) }) })
+		}
 	}
-	client := &managedClient{op: op, reply: reply, metadata: op.Provider.OrdinaryMetadata().With(changes)}
-	client.remember(reply)
-	return client
-}
-
-// registrationExpectPreflight asks, as a browser would, whether the app's scripts may send a request with a header.
-func registrationExpectPreflight(op *Session, address, method, header string) {
-	origin := Origin(op.Provider.OrdinaryMetadata().Strings("redirect_uris")[0])
-	reply := op.Send(rpclient.Request{Method: http.MethodOptions, URL: address}, Header("Origin", origin),
-		Header("Access-Control-Request-Method", method), Header("Access-Control-Request-Headers", header))
-	if Expect(reply).To(BeOK(), HaveHeader("Access-Control-Allow-Origin", OneOf("*", origin))) {
-		Expect(reply).To(HaveHeader("Access-Control-Allow-Headers", Or(WithDirective(header), WithDirective("*"))))
+	if Expect(reply).To(registrationSucceed) {
+		registrationExpectSignIn(registrationApp(op, omitted, reply))
 	}
-}
-
-func registrationTwoURIs(op *Session) []string {
-	first := op.Provider.OrdinaryMetadata().Strings("redirect_uris")[0]
-	return []string{first, first + "/Second"}
-}
-
-func registrationSorted(metadata Object, member string) []string {
-	return slices.Sorted(slices.Values(metadata.Strings(member)))
-}
-
-func registrationExpectSignIn(app *App) {
-	if response := app.Authorize(); Expect(response).To(Succeed()) {
-		Expect(app.Exchange(response)).To(IssueTokens())
-	}
-}
-
-// confirms is for a check that holds the provider to a client's option. A provider must
-// ignore metadata that it does not know, and only its answer shows which it knows.
-func confirms(option string) func(rpclient.Client) bool {
-	return func(c rpclient.Client) bool { return !slices.Contains(c.Assumed, option) }
 }

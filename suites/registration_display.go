@@ -8,8 +8,11 @@ import (
 
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
-	"github.com/opvet/opvet/suites/target"
 )
+
+const registrationMarkedName = `opvet "><i id=opvet-mark>name</i>`
+
+var registrationShownMembers = []string{"logo_uri", "client_uri", "policy_uri", "tos_uri"}
 
 func registrationDisplayChecks() []Check {
 	return []Check{
@@ -19,13 +22,20 @@ func registrationDisplayChecks() []Check {
 		registrationShown("registration.terms-shown", "tos_uri", "terms of service", "Users should be able to read them before they agree."),
 		{
 			ID: "registration.name-shown-as-text", Title: "A client's name is never read as HTML",
-			Rule: Must(Registration, "2.1"), Needs: Needs(DynamicRegistration, registrationKnows("client_name", registrationMarkedName)),
+			Rule: Must(RFC6749, "10.14"), Needs: Needs(DynamicRegistration),
 			Sends:    "A client whose name holds a harmless HTML element, and a first sign-in with it.",
-			Requires: "No page has that element: the name is shown as it is, or not at all.",
+			Requires: "The name is refused, or no page has that element: the name is shown as it is, or not at all.",
 			Why:      "Whoever can register a client could otherwise run a script on the login page.",
 			Mend:     "Escape the name in every template.",
 			Run: func(op *Session) {
-				Expect(registrationFirstSignIn(op, "client_name", registrationMarkedName)).To(func(r *Response) []Mismatch {
+				changes := Object{"client_name": registrationMarkedName}
+				reply := registrationSend(op, changes)
+				if !registrationSucceed.Matches(reply) {
+					Expect(reply).To(BeRefusal())
+					return
+				}
+				op.FreshBrowser()
+				Expect(registrationApp(op, changes, reply).Code()).To(func(r *Response) []Mismatch {
 					injected := slices.ContainsFunc(r.Pages, func(page rpclient.Page) bool {
 						document, err := goquery.NewDocumentFromReader(strings.NewReader(page.HTML))
 						return err == nil && document.Find("#opvet-mark").Length() > 0
@@ -37,34 +47,41 @@ func registrationDisplayChecks() []Check {
 	}
 }
 
-const registrationMarkedName = `opvet "><i id=opvet-mark>name</i>`
-
 func registrationShown(id, member, what, why string) Check {
-	// The mark survives any encoding of the address, as by an image proxy.
-	const mark = "opvetshownaddress"
-	const address = "https://app.opvet.invalid/" + mark + ".png"
 	return Check{
 		ID: id, Title: "The user is shown a client's " + what,
-		Rule: Should(Registration, "2"), Needs: Needs(DynamicRegistration, registrationKnows(member, address)),
+		Rule: Should(Registration, "2"), Needs: Needs(DynamicRegistration),
 		Sends:    "A client with a " + member + ", and a first sign-in with it.",
-		Requires: "The login or consent page refers to that address.",
+		Requires: "If the provider registers the address, the login or consent page refers to it.",
 		Why:      why,
 		Mend:     "Put the client's " + member + " on the consent page.",
 		Run: func(op *Session) {
-			Expect(registrationFirstSignIn(op, member, address)).To(func(r *Response) []Mismatch {
-				shown := slices.ContainsFunc(r.Pages, func(page rpclient.Page) bool { return strings.Contains(page.HTML, mark) })
-				return Unless(shown, "the pages shown", "one that refers to "+address, "none")
+			address := registrationShownAddress(op, member)
+			app := op.NewApp(registrationWith("a "+member, Object{member: address}))
+			op.Need(registrationConfirmed(app, member))
+			op.FreshBrowser()
+
+			Expect(app.Code()).To(func(r *Response) []Mismatch {
+				return Unless(registrationPagesShow(r, member), "the pages shown", "one that refers to "+address, "none")
 			})
 		},
 	}
 }
 
-// registrationFirstSignIn is set-up: all the pages that a new user of a new client meets.
-func registrationFirstSignIn(op *Session, member, value string) *Response {
-	app := op.NewApp(target.Want{
-		Name:     "a client with a " + member,
-		Register: func(*target.Provider) (Object, error) { return Object{member: value}, nil },
-	})
-	op.FreshBrowser()
-	return app.Code()
+// registrationMark survives any encoding of an address, as by an image proxy.
+func registrationMark(member string) string {
+	return "opvetshown" + strings.ReplaceAll(member, "_", "")
+}
+
+// registrationShownAddress is on the host of the redirect URI, as RFC 7591 5 lets a provider demand.
+func registrationShownAddress(op *Session, member string) string {
+	site := Origin(op.Provider.OrdinaryMetadata().Strings("redirect_uris")[0])
+	if !discoveryIsWebAddress(site) {
+		site = Origin(registrationLoginURI)
+	}
+	return site + "/" + registrationMark(member) + ".png"
+}
+
+func registrationPagesShow(r *Response, member string) bool {
+	return slices.ContainsFunc(r.Pages, func(page rpclient.Page) bool { return strings.Contains(page.HTML, registrationMark(member)) })
 }

@@ -3,7 +3,6 @@ package suites
 import (
 	"encoding/json"
 	"net/http"
-	"slices"
 	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
@@ -25,17 +24,19 @@ func registrationRefusalChecks() []Check {
 			for _, bad := range []Object{{"redirect_uris": []string{"://"}}, {"redirect_uris": 7}, {"grant_types": Object{"code": true}}} {
 				op.Case(bad.JSON(), func() {
 					// A provider may replace a bad value, and other checks say which it may not keep.
-					if reply := registrationSend(op, bad); !reply.OK() {
-						Expect(reply).To(HaveStatus(http.StatusBadRequest), HaveMediaType("application/json"), HaveMember("error", ANonEmptyString))
+					if reply := registrationTry(op, bad); !registrationSucceed.Matches(reply) {
+						op.As(Worded, func() {
+							Expect(reply).To(HaveStatus(http.StatusBadRequest), HaveMediaType("application/json"), HaveMember("error", ANonEmptyString))
+						})
 					}
 				})
 			}
 			op.Case("not JSON", func() {
 				request := op.Provider.RegistrationRequest(nil)
 				request.Body = `{"redirect_uris": [`
-				Expect(op.Send(request)).To(func(r *Reply) []Mismatch {
+				Expect(op.Send(request)).To(bearerWorded(func(r *Reply) []Mismatch {
 					return Unless(r.Status/100 == 4, "the answer", "a status of 4xx", r.String())
-				})
+				}))
 			})
 		},
 	}, {
@@ -46,13 +47,13 @@ func registrationRefusalChecks() []Check {
 		Why:      "With nothing to compare with, the client is useless, or takes any address.",
 		Mend:     "Answer invalid_redirect_uri when a redirecting grant has no URI.",
 		Run: func(op *Session) {
-			refused := func(r *Reply) []Mismatch {
+			refused := registrationRefusedOr(func(r *Reply) []Mismatch {
 				// An answer that names no grant types has the default, which is the code grant.
-				kept := r.OK() && Optional(Including("authorization_code")).Holds(Member(r.JSON, "grant_types"))
+				kept := Optional(Including("authorization_code")).Holds(Member(r.JSON, "grant_types"))
 				return Unless(!kept, "the answer", "a refusal", "a registered client of the code grant")
-			}
-			op.Case("absent", func() { Expect(registrationSend(op, Object{"redirect_uris": nil})).To(refused) })
-			op.Case("empty", func() { Expect(registrationSend(op, Object{"redirect_uris": []string{}})).To(refused) })
+			})
+			op.Case("absent", func() { Expect(registrationTry(op, Object{"redirect_uris": nil})).To(refused) })
+			op.Case("empty", func() { Expect(registrationTry(op, Object{"redirect_uris": []string{}})).To(refused) })
 		},
 	}, {
 		ID: "registration.redirect-uri-syntax", Title: "A redirect URI that is relative or has a fragment cannot be registered",
@@ -64,7 +65,7 @@ func registrationRefusalChecks() []Check {
 		Run: func(op *Session) {
 			good := op.Provider.OrdinaryMetadata().Strings("redirect_uris")[0]
 			for _, addresses := range [][]string{{good + "#part"}, {good, good + "#part"}, {"/callback"}} {
-				op.Case(strings.Join(addresses, " "), func() { Expect(registrationSend(op, Object{"redirect_uris": addresses})).To(BeRefusal()) })
+				op.Case(strings.Join(addresses, " "), func() { Expect(registrationTry(op, Object{"redirect_uris": addresses})).To(BeRefusal()) })
 			}
 		},
 	}, {
@@ -78,7 +79,7 @@ func registrationRefusalChecks() []Check {
 			try := func(kind string, metadata Object) {
 				for _, address := range []string{"javascript:void(0)", "JavaScript://app.opvet.invalid/callback", "data:text/html,opvet"} {
 					op.Case(kind+", "+address, func() {
-						Expect(registrationSend(op, metadata.With(Object{"redirect_uris": []string{address}}))).To(BeRefusal())
+						Expect(registrationTry(op, metadata.With(Object{"redirect_uris": []string{address}}))).To(BeRefusal())
 					})
 				}
 			}
@@ -89,10 +90,9 @@ func registrationRefusalChecks() []Check {
 		},
 	}, {
 		ID: "registration.no-plain-http-redirect", Title: "A web client cannot register a redirect URI with plain HTTP",
-		// The MUST NOT meets Core 3.1.2.1, which lets a provider allow http to a confidential client. So this only warns.
-		Rule: Should(RFC9700, "2.6"), Needs: Needs(DynamicRegistration),
+		Rule: Must(RFC9700, "2.6"), Needs: Needs(DynamicRegistration),
 		Sends:    "A registration of a confidential client whose redirect URI has the scheme http and a host that is not loopback.",
-		Requires: "It is refused, or at least no code is sent to that address. OpenID Connect still allows it, so this only warns.",
+		Requires: "It is refused, or at least no code is sent to that address. OpenID Connect Core allowed it, and the later text forbids it.",
 		Why:      "Codes would cross the network unencrypted.",
 		Mend:     "Allow http only on loopback.",
 		Run: func(op *Session) {
@@ -102,8 +102,7 @@ func registrationRefusalChecks() []Check {
 				Expect(reply).To(BeRefusal())
 				return
 			}
-			app := op.AppOf(target.RegisteredClient(op.Provider.OrdinaryMetadata().With(changes), reply.JSON))
-			Expect(app.Authorize()).To(GrantNothing())
+			Expect(registrationApp(op, changes, reply).Authorize()).To(GrantNothing())
 		},
 	}, {
 		ID: "registration.implicit-needs-https", Title: "A web client of the implicit grant must register https and no localhost",
@@ -115,7 +114,7 @@ func registrationRefusalChecks() []Check {
 		Run: func(op *Session) {
 			for _, address := range []string{registrationPlainURI, "https://localhost/callback"} {
 				op.Case(address, func() {
-					reply := registrationSend(op, registrationImplicitClient.Metadata.With(Object{"application_type": "web", "redirect_uris": []string{address}}))
+					reply := registrationTry(op, registrationImplicitClient.Metadata.With(Object{"application_type": "web", "redirect_uris": []string{address}}))
 					Expect(reply).To(registrationNotKeep("grant_types", "implicit"))
 				})
 			}
@@ -128,7 +127,7 @@ func registrationRefusalChecks() []Check {
 		Why:      "Native clients get leeway, such as any port, that is safe only on the user's own device.",
 		Mend:     "Allow a native client private schemes, https, and http on localhost, 127.0.0.1 or [::1].",
 		Run: func(op *Session) {
-			reply := registrationSend(op, registrationNativeClient.Metadata.With(Object{"redirect_uris": []string{registrationPlainURI}}))
+			reply := registrationTry(op, registrationNativeClient.Metadata.With(Object{"redirect_uris": []string{registrationPlainURI}}))
 			Expect(reply).To(registrationNotKeep("application_type", "native"))
 		},
 	}, {
@@ -139,8 +138,9 @@ func registrationRefusalChecks() []Check {
 		Why:      "The client would get codes that it may not redeem.",
 		Mend:     "Answer invalid_client_metadata, or add the grant type that is implied.",
 		Run: func(op *Session) {
-			reply := registrationSend(op, Object{"response_types": []string{"code"}, "grant_types": []string{"refresh_token"}})
-			Expect(reply).To(Either(registrationNotKeep("response_types", "code"), HaveMember("grant_types", Optional(Including("authorization_code")))))
+			reply := registrationTry(op, Object{"response_types": []string{"code"}, "grant_types": []string{"refresh_token"}})
+			Expect(reply).To(registrationRefusedOr(
+				Either(registrationNotKeep("response_types", "code"), HaveMember("grant_types", Optional(Including("authorization_code"))))))
 		},
 	}, {
 		ID: "registration.unsupported-value-not-kept", Title: "A method or algorithm that does not exist is not registered",
@@ -152,20 +152,30 @@ func registrationRefusalChecks() []Check {
 		Run: func(op *Session) {
 			for _, member := range []string{"token_endpoint_auth_method", "id_token_signed_response_alg"} {
 				op.Case(member, func() {
-					Expect(registrationSend(op, Object{member: "made_up"})).To(registrationNotKeep(member, "made_up"))
+					Expect(registrationTry(op, Object{member: "made_up"})).To(registrationNotKeep(member, "made_up"))
 				})
 			}
 		},
 	}, {
 		ID: "registration.no-unsigned-front-tokens", Title: "A client that gets ID tokens through the browser cannot register the algorithm none",
 		Rule: Must(Registration, "2"), Needs: Needs(DynamicRegistration, Client(registrationImplicitClient)),
-		Sends:    "A registration with the response type id_token and id_token_signed_response_alg none.",
-		Requires: "It is refused, or one of the two is replaced.",
+		Sends:    "A registration with the response type id_token and id_token_signed_response_alg none, and if both are kept, a sign-in.",
+		Requires: "It is refused, or one of the two is replaced. If both are kept and no unsigned token follows, that only warns.",
 		Why:      "Anyone could write such a token and hand it to the app.",
 		Mend:     "Allow none only when no response type has id_token.",
 		Run: func(op *Session) {
-			reply := registrationSend(op, registrationImplicitClient.Metadata.With(Object{"id_token_signed_response_alg": "none"}))
-			Expect(reply).To(Either(registrationNotKeep("id_token_signed_response_alg", "none"), registrationNotKeep("response_types", "id_token")))
+			changes := registrationImplicitClient.Metadata.With(Object{"id_token_signed_response_alg": "none"})
+			dropped := registrationRefusedOr(Either(registrationNotKeep("id_token_signed_response_alg", "none"), registrationNotKeep("response_types", "id_token")))
+
+			reply := registrationSend(op, changes)
+
+			op.Under(Should(Registration, "2"), func() { Expect(reply).To(dropped) })
+			if !registrationSucceed.Matches(reply) {
+				return
+			}
+			if response := registrationApp(op, changes, reply).Authorize(Set("response_type", "id_token")); response.Get("id_token") != "" {
+				Expect(response.IDToken()).To(HaveJOSEHeader("alg", Not(AnyCase("none"))))
+			}
 		},
 	}, {
 		ID: "registration.no-unsigned-assertions", Title: "A client cannot register the algorithm none for its assertions",
@@ -176,7 +186,7 @@ func registrationRefusalChecks() []Check {
 		Mend:     "Take none out of the algorithms allowed for this member.",
 		Run: func(op *Session) {
 			const member = "token_endpoint_auth_signing_alg"
-			Expect(registrationSend(op, registrationKeyedClient.Metadata.With(Object{member: "none"}))).To(registrationNotKeep(member, "none"))
+			Expect(registrationTry(op, registrationKeyedClient.Metadata.With(Object{member: "none"}))).To(registrationNotKeep(member, "none"))
 		},
 	}, {
 		ID: "registration.one-key-source", Title: "A client cannot have both jwks and jwks_uri",
@@ -186,36 +196,36 @@ func registrationRefusalChecks() []Check {
 		Why:      "A key that was removed from one would still be trusted through the other.",
 		Mend:     "Answer invalid_client_metadata.",
 		Run: func(op *Session) {
-			reply := registrationSend(op, registrationKeyedClient.Metadata.With(Object{
+			reply := registrationTry(op, registrationKeyedClient.Metadata.With(Object{
 				"jwks": Object{"keys": []Object{op.Key("RS256", "client").Public()}}, "jwks_uri": "https://app.opvet.invalid/jwks",
 			}))
-			Expect(reply).To(Either(HaveMember("jwks_uri", Absent), HaveMember("jwks", Absent)))
+			Expect(reply).To(registrationRefusedOr(Either(HaveMember("jwks_uri", Absent), HaveMember("jwks", Absent))))
 		},
 	}, {
 		ID: "registration.initiate-login-needs-https", Title: "An initiate_login_uri with plain HTTP is not registered",
-		Rule: Must(Registration, "2"), Needs: Needs(DynamicRegistration, registrationKnows("initiate_login_uri", registrationLoginURI)),
+		Rule: Should(Registration, "2"), Needs: Needs(DynamicRegistration, registrationKnows("initiate_login_uri", registrationLoginURI)),
 		Sends:    "A registration whose initiate_login_uri has the scheme http.",
-		Requires: "It is refused, or the member is dropped.",
+		Requires: "It is refused, or the member is dropped. The text describes the client's value and gives the provider no duty, so this only warns.",
 		Why:      "The request that starts a sign-in names the issuer, and could be changed on its way.",
 		Mend:     "Answer invalid_client_metadata unless the scheme is https.",
 		Run: func(op *Session) {
 			address := strings.Replace(registrationLoginURI, "https:", "http:", 1)
-			Expect(registrationSend(op, Object{"initiate_login_uri": address})).To(registrationNotKeep("initiate_login_uri", address))
+			Expect(registrationTry(op, Object{"initiate_login_uri": address})).To(registrationNotKeep("initiate_login_uri", address))
 		},
 	}, {
 		ID: "registration.sector-lists-redirect-uris", Title: "A sector document must list all of a client's redirect URIs",
-		Rule: Must(Registration, "5"), Needs: Needs(DynamicRegistration, Listed("subject_types_supported", "pairwise"), Listener, registrationOfSectors),
+		Rule: Must(Registration, "5"), Needs: Needs(Listed("subject_types_supported", "pairwise"), Client(subjectPlainPairwiseClient), Listener, registrationOfSectors),
 		Sends:    "Registrations with a sector_identifier_uri whose document lists both of the redirect URIs, only one, or is no list.",
 		Requires: "The first is accepted, and the others are refused.",
 		Why:      "Anyone could join another site's sector, and learn its users' pairwise identifiers.",
 		Mend:     "Fetch the document at registration, and look for every redirect URI in it.",
 		Run: func(op *Session) {
 			addresses := registrationTwoURIs(op)
-			if !Expect(registrationWithSector(op, addresses)).To(registrationSucceed) {
+			if !Expect(registrationWithSector(op, op.Route("sector.json"), addresses)).To(registrationSucceed) {
 				return
 			}
-			op.Case("one is missing", func() { Expect(registrationWithSector(op, addresses[:1])).To(BeRefusal()) })
-			op.Case("no list", func() { Expect(registrationWithSector(op, nil)).To(BeRefusal()) })
+			op.Case("one is missing", func() { Expect(registrationWithSector(op, op.Route("sector.json"), addresses[:1])).To(BeRefusal()) })
+			op.Case("no list", func() { Expect(registrationWithSector(op, op.Route("sector.json"), nil)).To(BeRefusal()) })
 		},
 	}}
 }
@@ -241,32 +251,23 @@ var (
 
 // registrationOfSectors needs a sector document that the provider will read. The
 // text demands https, so only over plain HTTP is a refusal no finding.
-var registrationOfSectors = Need{Test: func(op *Session) *Lack {
-	reply := registrationWithSector(op, registrationTwoURIs(op))
+var registrationOfSectors = Probe("sector documents are read", func(op *Session) *Lack {
+	route := op.Route("sector.json")
+	reply := registrationWithSector(op, route, registrationTwoURIs(op))
 	switch secure := strings.HasPrefix(op.Provider.Config.Network.PublicURL, "https:"); {
-	case reply.OK() && !reply.JSON.Has("sector_identifier_uri"):
-		return NotOffered("The provider does not register sector_identifier_uri.")
+	case reply.OK() && !reply.JSON.Has("sector_identifier_uri") && len(route.Await(op.Context(), 0)) == 0:
+		return NotOffered("The provider neither returns nor fetches a sector_identifier_uri, so it is taken to ignore it.")
 	case !reply.OK() && !secure:
 		return NotConfigured("The provider takes no sector document from opvet's plain HTTP listener.",
 			"Put HTTPS in front of the listener, and set network.public_url in the target file.")
 	}
 	return nil
-}}
+})
 
 // registrationWithSector registers two redirect URIs with a document that lists those given, or is null.
-func registrationWithSector(op *Session, listed []string) *Reply {
+func registrationWithSector(op *Session, route *rpclient.Route, listed []string) *Reply {
 	document, err := json.Marshal(listed)
 	op.Require(err)
-	route := op.Route("sector.json")
 	route.Serve("application/json", string(document))
-	return registrationSend(op, Object{"redirect_uris": registrationTwoURIs(op), "subject_type": "pairwise", "sector_identifier_uri": route.URL})
-}
-
-// registrationNotKeep accepts a refusal, and a registration in which the value
-// was replaced or dropped (RFC 7591 3.2.1).
-func registrationNotKeep(member, value string) Matcher[*Reply] {
-	return func(r *Reply) []Mismatch {
-		kept := r.OK() && slices.Contains(r.JSON.Strings(member), value)
-		return Unless(!kept, "the answer", "a refusal", "a registered client with "+member+" "+Show(r.JSON[member]))
-	}
+	return registrationTry(op, Object{"redirect_uris": registrationTwoURIs(op), "subject_type": "pairwise", "sector_identifier_uri": route.URL})
 }

@@ -1,6 +1,7 @@
 package suites
 
 import (
+	"cmp"
 	"encoding/base64"
 	"encoding/hex"
 	"fmt"
@@ -23,7 +24,18 @@ var (
 	subjectPublicClient   = subjectClient("public", "one", subjectSiteOne)
 	subjectPublicClient2  = subjectClient("public", "two", subjectSiteTwo)
 
-	subjectPairwise = AllOf(Listed("subject_types_supported", "pairwise"), Client(subjectPairwiseClient))
+	// subjectPlainPairwiseClient differs from an ordinary client in nothing else.
+	subjectPlainPairwiseClient = target.Want{
+		Name: "a client with pairwise subjects", Dynamic: true, Owner: "subject.pairwise-registers", Metadata: Object{"subject_type": "pairwise"},
+	}
+
+	subjectPairwise = AllOf(Listed("subject_types_supported", "pairwise"), Need{Test: func(op *Session) *Lack {
+		lack := Client(subjectPairwiseClient).Test(op)
+		if lack == nil {
+			return nil
+		}
+		return cmp.Or(Client(subjectPlainPairwiseClient).Test(op), lack)
+	}})
 
 	subjectTwoPublicClients = AllOf(Listed("subject_types_supported", "public"), Need{Test: func(op *Session) *Lack {
 		if op.Provider.Lists("subject_types_supported", "pairwise") {
@@ -34,12 +46,9 @@ var (
 )
 
 // subjectGiven keeps a missing sub to the one finding of id-token.subject.
-var subjectGiven = Need{Test: func(op *Session) *Lack {
-	if !Remember(op, "ID tokens have sub", func() bool { return idTokenOf(op.App()).Claims["sub"] != nil }) {
-		return NotOffered("ID tokens have no sub to compare.")
-	}
-	return nil
-}}
+var subjectGiven = Works("id-token.subject", "ID tokens have no sub to compare.", func(op *Session) bool {
+	return idTokenOf(op.App()).Claims["sub"] != nil
+})
 
 func subjectClient(subjectType, site, redirectURI string) target.Want {
 	return target.Want{
@@ -87,6 +96,14 @@ func subjectChecks() []Check {
 			Expect(idTokenOf(second()).Token).To(HaveClaim("sub", Exactly(sub)))
 		},
 	}, {
+		ID: "subject.pairwise-registers", Title: "A client can register for pairwise subjects where they are listed",
+		Rule: Must(Core, "8"), Needs: Needs(Listed("subject_types_supported", "pairwise"), DynamicRegistration),
+		Sends:    "A registration of an ordinary client with the subject_type pairwise.",
+		Requires: "It is accepted. A refusal that names a policy, or asks for a sector document, skips the check.",
+		Why:      "A client that chose the provider for its pairwise subjects cannot start.",
+		Mend:     "Accept the subject type, or take it out of subject_types_supported.",
+		Run:      func(op *Session) { registrationExpectClient(op, subjectPlainPairwiseClient) },
+	}, {
 		ID: "subject.pairwise-differs-between-sectors", Title: "A pairwise subject differs from site to site",
 		Rule: Must(Core, "8.1"), Needs: Needs(subjectGiven, subjectPairwise, Client(subjectFarHostClient)),
 		Sends:    "One user's sign-ins to two pairwise clients whose redirect URIs have different hosts.",
@@ -121,9 +138,9 @@ func subjectChecks() []Check {
 			route := op.Route("sector.json")
 			route.Serve("application/json", `["`+subjectSiteOne+`", "`+subjectSiteTwo+`"]`)
 			inSector := func(redirectURI string) *App {
-				want := subjectClient("pairwise", redirectURI+" in the sector "+route.URL, redirectURI)
+				want := subjectClient("pairwise", redirectURI+" and a sector document", redirectURI)
 				want.Metadata["sector_identifier_uri"] = route.URL
-				return op.AppFor(want)
+				return op.NewApp(want)
 			}
 			sub := subjectAt(op, inSector(subjectSiteOne))
 
@@ -131,21 +148,16 @@ func subjectChecks() []Check {
 		},
 	}, {
 		ID: "subject.pairwise-needs-one-sector", Title: "A pairwise client with several hosts needs a sector document",
-		Rule: Should(Core, "8.1"), Needs: Needs(subjectPairwise),
+		Rule: Should(Core, "8.1"), Needs: Needs(subjectPairwise, Client(subjectFarHostClient)),
 		Sends:    "Registrations of a pairwise client with no sector_identifier_uri: with a redirect URI on one host, and with two on different hosts.",
 		Requires: "The second is refused, or not registered as it was asked for. The text puts the duty on the client, so this only warns.",
 		Why:      "A client could list another site's address beside its own, and be given that site's subjects.",
 		Mend:     "Answer invalid_client_metadata when the hosts differ and there is no sector_identifier_uri.",
 		Run: func(op *Session) {
-			register := func(redirectURIs ...string) *Reply {
-				return registrationSend(op, Object{"subject_type": "pairwise", "redirect_uris": redirectURIs})
-			}
-			if control := register(subjectSiteOne); control.JSON.String("client_id") == "" {
-				op.Abort("a pairwise client with one host was not registered: %s", control)
-			}
+			reply := registrationTry(op, Object{"subject_type": "pairwise", "redirect_uris": []string{subjectSiteOne, subjectSiteTwo}})
 
-			Expect(register(subjectSiteOne, subjectSiteTwo)).To(Either(registrationNotKeep("subject_type", "pairwise"),
-				registrationNotKeep("redirect_uris", subjectSiteOne), registrationNotKeep("redirect_uris", subjectSiteTwo)))
+			Expect(reply).To(registrationRefusedOr(Either(registrationNotKeep("subject_type", "pairwise"),
+				registrationNotKeep("redirect_uris", subjectSiteOne), registrationNotKeep("redirect_uris", subjectSiteTwo))))
 		},
 	}, {
 		ID: "subject.pairwise-hides-user", Title: "A pairwise subject does not give the user's public one away",

@@ -158,8 +158,14 @@ var tlsExpected = Need{Test: func(op *Session) *Lack {
 
 // tlsInUse keeps a provider without TLS to the one finding of tls.endpoints-use-https.
 var tlsInUse = AllOf(tlsExpected, Need{Test: func(op *Session) *Lack {
-	if !tlsIsHTTPS(op.Endpoint("authorization_endpoint")) || !tlsIsHTTPS(op.Endpoint("token_endpoint")) {
-		return NotOffered("The authorization or the token endpoint has no TLS to look at.")
+	for _, name := range []string{"authorization_endpoint", "token_endpoint"} {
+		if tlsIsHTTPS(op.Endpoint(name)) {
+			continue
+		}
+		if tlsIsHTTPS(op.FetchDiscovery().JSON.String(name)) {
+			return NotConfigured("The target file gives "+name+" without TLS.", "Take it out of metadata in the target file.")
+		}
+		return BlockedBy("tls.endpoints-use-https", "The %s has no TLS to look at.", name)
 	}
 	return nil
 }})

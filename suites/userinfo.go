@@ -2,7 +2,6 @@ package suites
 
 import (
 	"maps"
-	"net/http"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -26,32 +25,34 @@ func userinfoChecks() []Check {
 	return []Check{{
 		ID: "userinfo.get", Title: "UserInfo answers a GET",
 		Rule: Must(Core, "5.3"), Needs: Needs(UserInfo),
-		Sends:    userinfoRequest + " The token is that of a code, in each response type on offer that has one.",
-		Requires: "The request succeeds.",
+		Sends:    userinfoRequest + " The token is that of a code, in each response type on offer that has one, and once with the standard scopes.",
+		Requires: "The request succeeds, with claims and no error in the body.",
 		Why:      "It is how nearly every client fetches the user's claims.",
 		Mend:     "Accept every access token from an OpenID Connect sign-in, whatever its response type.",
 		Run: func(op *Session) {
 			op.EachResponseType(WithCode, func(app *App, responseType string) {
 				// A hybrid flow that gives no token is the finding of the check on that flow.
 				if responseType == "code" {
-					Expect(op.UserInfo(app.SignIn().Access)).To(BeOK())
+					if Expect(op.UserInfo(app.SignIn().Access)).To(userinfoGiveClaims) {
+						op.Case("the standard scopes", func() { Expect(op.UserInfo(app.SignIn(claimsAllScopes(op, app)).Access)).To(userinfoGiveClaims) })
+					}
 				} else if response := app.Authorize(); response.Get("code") != "" {
 					if token := app.Exchange(response).JSON.String("access_token"); token != "" {
-						Expect(op.UserInfo(token)).To(BeOK())
+						Expect(op.UserInfo(token)).To(userinfoGiveClaims)
 					}
 				}
 			})
 		},
 	}, {
 		ID: "userinfo.post", Title: "UserInfo answers a POST",
-		Rule: Must(Core, "5.3"), Needs: Needs(UserInfo),
+		Rule: Must(Core, "5.3"), Needs: Needs(userinfoAnswers),
 		Sends:    "A GET to UserInfo, and then a POST with the same token in the Authorization header and an empty form.",
 		Requires: "The POST succeeds, and gives the same claims.",
 		Why:      "Clients may choose either method.",
 		Mend:     "Route both methods to one handler, and read the header whatever the method.",
 		Run: func(op *Session) {
-			token := op.App().SignIn().Access
-			claims := op.UserInfo(token).Object()
+			token := op.App().SignIn(claimsAllScopes(op, op.App())).Access
+			claims := userinfoServed(op, token).Object()
 
 			reply := op.UserInfo(token, ByPOST, Header("Content-Type", "application/x-www-form-urlencoded"))
 
@@ -59,20 +60,20 @@ func userinfoChecks() []Check {
 		},
 	}, {
 		ID: "userinfo.token-in-body", Title: "UserInfo takes the access token as a form field",
-		Rule: May(RFC6750, "2.2"), Needs: Needs(UserInfo, userinfoReadsBody),
+		Rule: May(RFC6750, "2.2"), Needs: Needs(userinfoAnswers, userinfoReadsBody),
 		Sends:    "A GET to UserInfo, and then a POST with the same token as the form field access_token.",
 		Requires: "Unless it is refused as unsupported, the POST succeeds and gives the same claims.",
 		Why:      "Clients that cannot set headers send the token this way.",
 		Mend:     "Read access_token from the form when there is no Authorization header, or answer 401.",
 		Run: func(op *Session) {
-			token := op.App().SignIn().Access
-			claims := op.UserInfo(token).Object()
+			token := op.App().SignIn(claimsAllScopes(op, op.App())).Access
+			claims := userinfoServed(op, token).Object()
 
 			userinfoExpectSame(op.Post(op.Endpoint("userinfo_endpoint"), Set("access_token", token)), claims)
 		},
 	}, {
 		ID: "userinfo.served-as-json", Title: "UserInfo is a JSON object, served as such",
-		Rule: Must(Core, "5.3.2"), Needs: Needs(UserInfo, Client(userinfoPlainClient)),
+		Rule: Must(Core, "5.3.2"), Needs: Needs(userinfoAnswers, Client(userinfoPlainClient)),
 		Sends:    userinfoRequest + " The client has not asked for a signed answer.",
 		Requires: "The media type is application/json, and the body is a JSON object.",
 		Why:      "Clients tell plain claims from a JWT by the media type.",
@@ -82,7 +83,7 @@ func userinfoChecks() []Check {
 		},
 	}, {
 		ID: "userinfo.utf-8", Title: "UserInfo is encoded as UTF-8",
-		Rule: Should(Core, "5.3.2"), Needs: Needs(UserInfo),
+		Rule: Should(Core, "5.3.2"), Needs: Needs(userinfoAnswers),
 		Sends:    userinfoRequest + " The token has the standard scopes.",
 		Requires: "The body is valid UTF-8.",
 		Why:      "In any other encoding, names with accents reach the app garbled.",
@@ -96,7 +97,7 @@ func userinfoChecks() []Check {
 		},
 	}, {
 		ID: "userinfo.subject-matches", Title: "UserInfo names the same user as the ID token",
-		Rule: Must(Core, "5.3.2"), Needs: Needs(UserInfo),
+		Rule: Must(Core, "5.3.2"), Needs: Needs(userinfoAnswers),
 		Sends:    userinfoRequest + " It is repeated for each response type, for a pairwise client and for a second user, where there are such.",
 		Requires: "The claim sub is present, and equals the ID token's.",
 		Why:      "Clients must discard the claims otherwise, since they could be someone else's.",
@@ -104,7 +105,7 @@ func userinfoChecks() []Check {
 		Run: func(op *Session) {
 			judge := func(accessToken string, id *Token) {
 				reply, expected := op.UserInfo(accessToken), AString
-				if !reply.OK() {
+				if !userinfoGiveClaims.Matches(reply) {
 					return // The checks that the token works report this.
 				}
 				if id != nil && AString.Holds(id.Claims["sub"]) {
@@ -120,11 +121,15 @@ func userinfoChecks() []Check {
 			if op.Has(subjectPairwise) {
 				op.Case("a pairwise client", func() { signIn(op.AppFor(subjectPairwiseClient)) })
 			}
-			userinfoAsSecondUser(op, func() { signIn(op.App()) })
+			first := idTokenOf(op.App())
+			userinfoAsSecondUser(op, func() {
+				signIn(op.App())
+				op.Case("the first user's token again", func() { judge(first.accessToken, first.Token) })
+			})
 		},
 	}, {
 		ID: "userinfo.no-empty-claims", Title: "UserInfo leaves out the claims that it has no value for",
-		Rule: Should(Core, "5.3.2"), Needs: Needs(UserInfo),
+		Rule: Should(Core, "5.3.2"), Needs: Needs(userinfoAnswers),
 		Sends:    userinfoRequest + " The token has the standard scopes, and a second user repeats it.",
 		Requires: "No claim is null or an empty string.",
 		Why:      "An app may overwrite what it knows of the user with nothing, or fail on the null.",
@@ -132,7 +137,7 @@ func userinfoChecks() []Check {
 		Run: func(op *Session) {
 			judge := func() {
 				app := op.App()
-				reply := op.UserInfo(app.SignIn(claimsAllScopes(op, app)).Access)
+				reply := userinfoServed(op, app.SignIn(claimsAllScopes(op, app)).Access)
 				claims := reply.Object()
 				Expect(reply).To(func(*Reply) (mismatches []Mismatch) {
 					for _, name := range slices.Sorted(maps.Keys(claims)) {
@@ -146,13 +151,17 @@ func userinfoChecks() []Check {
 		},
 	}, {
 		ID: "userinfo.signed-when-registered", Title: "A client that asked for signed UserInfo gets it",
-		Rule: Must(Core, "5.3.2"), Needs: Needs(UserInfo, userinfoSigning),
+		Rule: Must(Core, "5.3.2"), Needs: Needs(userinfoAnswers, keysAddedNoted),
 		Sends:    userinfoRequest + " The client has userinfo_signed_response_alg, once for each family of algorithms on offer.",
 		Requires: "The media type is application/jwt, and the body is a JWT with a valid signature of that algorithm.",
 		Why:      "Such a client rejects any other answer.",
 		Mend:     "Sign the claims with the client's algorithm, and set Content-Type to match.",
 		Run: func(op *Session) {
-			userinfoEachSigned(op, func(app *App, alg string, reply *Reply) {
+			registrationEachAlgorithm(op, "userinfo", userinfoAlgorithms, userinfoSignedClient, func(app *App, alg string) {
+				reply := op.UserInfo(app.SignIn().Access)
+				if reply.OK() && !userinfoIsJWT(reply) {
+					op.Need(registrationConfirmed(app, "userinfo_signed_response_alg"))
+				}
 				if !Expect(reply).To(BeOK()) {
 					return
 				}
@@ -164,26 +173,47 @@ func userinfoChecks() []Check {
 		},
 	}, {
 		ID: "userinfo.signed-names-parties", Title: "Signed UserInfo names its issuer and its audience",
-		Rule: Must(Core, "5.3.2"), Needs: Needs(UserInfo, userinfoSigning, userinfoComesSigned),
+		Rule: Must(Core, "5.3.2"), Needs: Needs(userinfoAnswers, keysAddedNoted),
 		Sends:    userinfoRequest + " The client has userinfo_signed_response_alg.",
 		Requires: "The claim iss is the issuer, and aud is or includes the client's ID.",
 		Why:      "Without them, an answer that was signed for one client can be passed off to another.",
 		Mend:     "Add both claims before signing.",
 		Run: func(op *Session) {
-			userinfoEachSigned(op, func(app *App, _ string, reply *Reply) {
-				if userinfoIsJWT(reply) {
-					Expect(reply.JWT()).To(HaveClaim("iss", op.TheIssuer()), HaveClaim("aud", Including(app.ID)))
-				}
-			})
+			app := userinfoSigningApp(op)
+
+			reply := op.UserInfo(app.SignIn().Access)
+
+			if !userinfoIsJWT(reply) {
+				op.Need(registrationConfirmed(app, "userinfo_signed_response_alg"))
+				op.Skip(BlockedBy(userinfoSignedOwner, "UserInfo sends no JWT to look at."))
+			}
+			Expect(reply.JWT()).To(HaveClaim("iss", op.TheIssuer()), HaveClaim("aud", Including(app.ID)))
 		},
 	}}
 }
 
-// userinfoServed is set-up: an answer that must be a success.
+// userinfoGiveClaims takes a JSON object or a JWT. Which of them is due is for other checks.
+var userinfoGiveClaims = Matcher[*Reply](func(r *Reply) []Mismatch {
+	return Unless(r.OK() && !r.Refuses() && (r.JSON != nil || userinfoIsJWT(r)), "the answer", "the user's claims", r.String())
+}).As(Withheld)
+
+// userinfoAnswers is the control of the checks on UserInfo.
+var userinfoAnswers = AllOf(UserInfo, Probe("UserInfo answers", func(op *Session) *Lack {
+	return userinfoLack(op.UserInfo(op.App().SignIn().Access))
+}))
+
+func userinfoLack(reply *Reply) *Lack {
+	if userinfoGiveClaims.Matches(reply) {
+		return nil
+	}
+	return BlockedBy("userinfo.get", "UserInfo gives no claims for a sound token, but %s.", reply)
+}
+
+// userinfoServed is set-up: an answer with claims.
 func userinfoServed(op *Session, accessToken string) *Reply {
 	reply := op.UserInfo(accessToken)
-	if !reply.OK() {
-		op.Abort("UserInfo refused a sound token: %s", reply)
+	if lack := userinfoLack(reply); lack != nil {
+		op.Skip(lack)
 	}
 	return reply
 }
@@ -218,63 +248,52 @@ func userinfoAsSecondUser(op *Session, run func()) {
 }
 
 func userinfoExpectSame(reply *Reply, claims Object) {
-	if !Expect(reply).To(BeOK()) {
+	if !Expect(reply).To(userinfoGiveClaims) {
 		return
 	}
-	// Other values may differ from call to call, as a picture's signed address does.
-	if claims.Has("sub") {
-		That(reply, "claim sub", Member(reply.Object(), "sub"), Exactly(claims["sub"]))
-	}
-	for _, name := range claimsStandard() {
+	for _, name := range append(claimsStandard(), "sub") {
+		expected := Exactly(claims[name])
+		if name == "picture" || name == "updated_at" { // a signed address, or the present, differs from call to call
+			expected = Present
+		}
 		if claims.Has(name) {
-			That(reply, "claim "+name, Member(reply.Object(), name), Present)
+			That(reply, "claim "+name, Member(reply.Object(), name), expected)
 		}
 	}
 }
 
-// userinfoReadsBody takes a 4xx answer to mean that the option is not offered.
-var userinfoReadsBody = Need{Test: func(op *Session) *Lack {
-	return Remember(op, "UserInfo reads the body", func() *Lack {
-		reply := op.Post(op.Endpoint("userinfo_endpoint"), Set("access_token", op.App().SignIn().Access))
-		if reply.Status >= http.StatusBadRequest && reply.Status < http.StatusInternalServerError {
-			return NotOffered("UserInfo does not take the token as a form field.")
-		}
-		return nil
-	})
-}}
+// userinfoReadsBody takes a refusal to mean that the option is not offered.
+var userinfoReadsBody = Probe("UserInfo reads the body", func(op *Session) *Lack {
+	if bearerRefused(op.Post(op.Endpoint("userinfo_endpoint"), Set("access_token", op.App().SignIn().Access))) {
+		return NotOffered("UserInfo does not take the token as a form field.")
+	}
+	return nil
+})
+
+const userinfoSignedOwner = "userinfo.signed-when-registered"
+
+var userinfoAlgorithms = []string{"RS256", "PS256", "ES256", "EdDSA", "HS256"}
 
 func userinfoSignedClient(alg string) target.Want {
-	return target.Want{Name: "a client with the userinfo_signed_response_alg " + alg, Metadata: Object{"userinfo_signed_response_alg": alg}}
-}
-
-func userinfoSignsWith(alg string) Need {
-	return AllOf(Listed("userinfo_signing_alg_values_supported", alg), Client(userinfoSignedClient(alg)))
-}
-
-var (
-	userinfoAlgorithms = []string{"RS256", "PS256", "ES256", "EdDSA", "HS256"}
-	userinfoSigning    = Need{Test: func(op *Session) *Lack {
-		var needs []Need
-		for _, alg := range userinfoAlgorithms {
-			needs = append(needs, userinfoSignsWith(alg))
-		}
-		return AnyOf(needs...).Test(op)
-	}}
-	userinfoComesSigned = Witnessed("UserInfo sends no JWT to look at; see userinfo.signed-when-registered.", func(op *Session) (signed bool) {
-		userinfoEachSigned(op, func(_ *App, _ string, reply *Reply) { signed = signed || userinfoIsJWT(reply) })
-		return signed
-	})
-)
-
-func userinfoEachSigned(op *Session, run func(app *App, alg string, reply *Reply)) {
-	for _, alg := range userinfoAlgorithms {
-		op.Case(alg, func() {
-			if op.Has(userinfoSignsWith(alg)) {
-				app := op.AppFor(userinfoSignedClient(alg))
-				run(app, alg, op.UserInfo(app.SignIn().Access))
-			}
-		})
+	want := target.Want{Name: "a client with the userinfo_signed_response_alg " + alg, Metadata: Object{"userinfo_signed_response_alg": alg}}
+	if IsAsymmetric(alg) {
+		want.Owner = userinfoSignedOwner
 	}
+	return want
+}
+
+// userinfoSigningApp is set-up: a client that has asked for signed UserInfo, by any algorithm.
+func userinfoSigningApp(op *Session) *App {
+	lack := NotOffered("The provider lists no algorithm that opvet knows in userinfo_signing_alg_values_supported.")
+	for _, alg := range userinfoAlgorithms {
+		if op.Provider.Lists("userinfo_signing_alg_values_supported", alg) {
+			if lack = Client(userinfoSignedClient(alg)).Test(op); lack == nil {
+				return op.AppFor(userinfoSignedClient(alg))
+			}
+		}
+	}
+	op.Skip(lack)
+	return nil
 }
 
 func userinfoIsJWT(reply *Reply) bool {

@@ -100,6 +100,9 @@ func Exactly(expected any) Condition {
 
 // OneOf is met by any of the strings.
 func OneOf(expected ...string) Condition {
+	if len(expected) == 0 {
+		return Where("a value from a list that is empty", func(any) bool { return false })
+	}
 	shown := make([]string, len(expected))
 	for i, value := range expected {
 		shown[i] = Show(value)

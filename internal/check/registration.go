@@ -30,14 +30,13 @@ func (op *Session) ExpectClient(want target.Want) *App {
 	if lack != nil && lack.BlockedBy != op.check.ID {
 		op.Skip(lack)
 	}
-	answers := slices.DeleteFunc(slices.Clone(op.transcript.Exchanges()), func(e *rpclient.Exchange) bool {
-		return e.URL != op.Provider.Endpoint("registration_endpoint")
-	})
 	if lack == nil {
-		op.judge(answers[max(len(answers)-1, 0):], nil)
 		return op.appFor(want, client)
 	}
-	for _, exchange := range slices.Backward(answers) {
+	for _, exchange := range slices.Backward(op.transcript.Exchanges()) {
+		if exchange.URL != op.Provider.Endpoint("registration_endpoint") {
+			continue
+		}
 		reply := &Reply{Reply: &rpclient.Reply{Exchange: exchange}, op: op}
 		if reply.JSON, _ = rpclient.ParseObject(exchange.Body); !clientreg.Accepted(reply.Reply) {
 			judgeIn(reply, ofKind(Withheld, Unless(false, "the registration of "+want.Name, "a client_id", reply.String())))

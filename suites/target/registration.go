@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"net/http"
 	"slices"
 
@@ -83,9 +84,24 @@ func (p *Provider) registerFor(ctx context.Context, want Want) (rpclient.Client,
 	client.Key = key
 	if !want.metBy(client) {
 		// RFC 7591 3.2.1 lets a provider replace any value.
-		return client, &Unavailable{Reason: fmt.Sprintf("Asked for %s, the provider registered something else.", want.Name), Unlock: want.orListed("")}
+		return client, &Unavailable{Reason: fmt.Sprintf("Asked for %s, the provider %s.", want.Name, departure(want, client)), Unlock: want.orListed("")}
 	}
 	return client, nil
+}
+
+// departure says how a registered client differs from the one that was wanted.
+func departure(want Want, client rpclient.Client) string {
+	for _, name := range slices.Sorted(maps.Keys(want.Metadata)) {
+		if !(Want{Metadata: rpclient.Object{"grant_types": []string{}, name: want.Metadata[name]}}).metBy(client) {
+			return "registered another value of " + name
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(want.Metadata)) {
+		if slices.Contains(client.Assumed, name) {
+			return "left " + name + " out of its answer, and so is taken to ignore it"
+		}
+	}
+	return "registered something else"
 }
 
 func (p *Provider) metadataFor(want Want) (rpclient.Object, *rpclient.Key, error) {

@@ -34,7 +34,7 @@ func (p *Provider) refusal(ctx context.Context, want Want, metadata rpclient.Obj
 	switch {
 	case cause != clientreg.Unexplained:
 		return &Unavailable{Reason: reason, Unlock: want.orListed("Allow such a client in the provider's rules for registration."), Forbidden: true}
-	case want.Owner != "":
+	case want.Owner != "" && demandedMember(metadata, reply) == "":
 		return &Unavailable{Reason: reason, BlockedBy: want.Owner}
 	case reply.Status/100 != 4:
 		return fmt.Errorf("registering %s gave %s", want.Name, clientreg.Summary(reply))
@@ -82,7 +82,8 @@ func (p *Provider) ordinaryRefusal(ctx context.Context, want Want, ordinary rpcl
 func demandedMember(sent rpclient.Object, reply *rpclient.Reply) string {
 	words := strings.FieldsFunc(strings.ToLower(clientreg.Words(reply)), func(r rune) bool { return r != '_' && (r < 'a' || r > 'z') })
 	for _, member := range []string{
-		"scope", "contacts", "client_uri", "logo_uri", "policy_uri", "tos_uri", "software_id", "software_version", "application_type", "subject_type",
+		"scope", "contacts", "client_uri", "logo_uri", "policy_uri", "tos_uri", "software_id", "software_version",
+		"application_type", "subject_type", "sector_identifier_uri",
 	} {
 		if reply.Status == http.StatusBadRequest && !sent.Has(member) && slices.Contains(words, member) {
 			return member

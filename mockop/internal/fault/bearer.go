@@ -7,6 +7,7 @@ import (
 	"github.com/opvet/opvet/mockop/internal/dialect"
 	"github.com/opvet/opvet/mockop/internal/jose"
 	"github.com/opvet/opvet/mockop/internal/oauth"
+	"github.com/opvet/opvet/mockop/internal/store"
 )
 
 // bearerJWT reads the token in the Authorization header, if it is a JWT.
@@ -42,6 +43,30 @@ func bearerFaults() []Fault {
 		{
 			Name: "bearer-day-long-tokens", Summary: "Access tokens last a day.",
 			Policy: func(s *dialect.Settings) { s.Lifetimes.AccessToken = dialect.Day },
+		},
+		{
+			Name: "bearer-tokens-last-decades", Summary: "Access tokens last fifty years.",
+			AccessRecord: func(c *Context, t *store.Token) { t.Expires = c.Now.AddDate(50, 0, 0) },
+		},
+		{
+			Name: "bearer-tokens-never-expire", Summary: "Access tokens have no exp and no expires_in, and go on working.",
+			AccessRecord: func(c *Context, t *store.Token) { t.Expires = c.Now.AddDate(100, 0, 0) },
+			AccessToken:  func(_ *Context, t *JWT) { delete(t.Claims, "exp") },
+			Response: func(c *Context, r *Response) {
+				if c.Endpoint == Introspection {
+					delete(r.JSON, "exp")
+				} else if c.Endpoint == Token {
+					delete(r.JSON, "expires_in")
+				}
+			},
+		},
+		{
+			Name: "bearer-refusal-has-claims", Summary: "UserInfo answers an unknown token with 401, and with a user's sub in the body.", At: At(UserInfo),
+			Response: func(c *Context, r *Response) {
+				if c.Refusal.Code == "invalid_token" {
+					r.Set("sub", c.User.Subject)
+				}
+			},
 		},
 		{
 			Name: "bearer-scope-unchecked", Summary: "UserInfo takes a token without the scope openid, a client's own included.",

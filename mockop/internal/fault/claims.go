@@ -102,6 +102,15 @@ func claimScopeFaults() []Fault {
 			}},
 		},
 		{
+			Name: "claims-listed-scopes-refused", Summary: "The scopes profile, email, address and phone are listed, and refused to every client.",
+			Stricter: Refusals{"claims.syntax": func(c *Context) *oauth.Error {
+				if slices.ContainsFunc([]string{"profile", "email", "address", "phone"}, oauth.ParseList(c.Param("scope")).Has) {
+					return oauth.Refuse("invalid_scope", "unknown scope")
+				}
+				return nil
+			}},
+		},
+		{
 			Name: "claims-email-scope-empty", Summary: "The scope email releases nothing.",
 			Policy: func(s *dialect.Settings) { delete(s.Scopes.Claims, "email") }, At: At(Authorization, Interaction, Token, UserInfo),
 		},
@@ -158,6 +167,10 @@ func claimParameterFaults() []Fault {
 			return c.Auth.MaxAge == nil && !c.Client.RequireAuthTime && !c.Auth.Prompt.Has("login")
 		},
 			editIDToken("claims-essential-auth-time-ignored", "Asking for auth_time in the claims parameter does not bring it.", dropMember("auth_time"))),
+		{
+			Name: "claims-requested-subject-ignored-at-login", Summary: "A sub that the claims parameter asks for brings a login, at which anybody may sign in.",
+			When: func(c *Context) bool { return c.AuthParam("id_token_hint") == "" }, Skip: Rules("login.signed-in-as-hinted"),
+		},
 		{
 			Name: "claims-requested-subject-ignored", Summary: "A sub that the claims parameter asks for is ignored.",
 			AuthRequest: func(c *Context, a *store.AuthRequest) {

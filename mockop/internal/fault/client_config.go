@@ -54,6 +54,21 @@ func clientConfigFaults() []Fault {
 			When: by(http.MethodPut), Skip: Rules("registration.update-same-secret", "registration.update-keeps-secret"),
 			Response: func(_ *Context, r *Response) { delete(r.JSON, "client_secret") },
 		},
+		asLegal(Fault{
+			Name: "legal-client-config-echoes-secret", Summary: "The answer to an update repeats the client_secret that was sent, which is not stored.",
+			When: by(http.MethodPut), Skip: Rules("registration.update-same-secret"),
+			Response: func(c *Context, r *Response) {
+				if sent, err := oauth.ParseObject(c.Body); err == nil && sent.Has("client_secret") && r.JSON.Has("client_secret") {
+					r.JSON["client_secret"] = sent["client_secret"]
+				}
+			},
+		}),
+		{
+			Name: "client-config-update-crashes", Summary: "Every update is answered with 500, and changes nothing.",
+			When: by(http.MethodPut), Stricter: Refusals{"registration.token-matches": func(*Context) *oauth.Error {
+				return oauth.Refuse("server_error", "the client could not be stored").WithStatus(http.StatusInternalServerError)
+			}},
+		},
 		{
 			Name: "client-config-short-token", Summary: "Registration access tokens have eight characters.",
 			Secret: func(_ *Context, s *Secret) {

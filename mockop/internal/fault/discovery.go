@@ -1,6 +1,7 @@
 package fault
 
 import (
+	"encoding/json"
 	"net/http"
 	"strings"
 
@@ -80,6 +81,23 @@ func discoveryFaults() []Fault {
 			func(c *Context, d oauth.Object) {
 				d["check_session_iframe"] = strings.TrimSuffix(c.Issuer, "/") + "/session/iframe"
 			}),
+		{
+			Name: "discovery-endpoint-bad-gateway", Summary: "The advertised check_session_iframe always answers 502.", At: At(CheckSession),
+			Response: func(_ *Context, r *Response) { r.Replace(http.StatusBadGateway, "text/plain", "no upstream") },
+		},
+		{
+			Name: "discovery-endpoint-home-page", Summary: "The advertised revocation endpoint answers everything with a home page.", At: At(Revocation),
+			Response: func(_ *Context, r *Response) {
+				r.Replace(http.StatusOK, "text/html", "<!doctype html><h1>Welcome</h1>")
+			},
+		},
+		document("discovery-values-in-one-entry", "Discovery lists its response modes in one entry of the array.",
+			func(_ *Context, d oauth.Object) {
+				d["response_modes_supported"] = []any{d.Texts("response_modes_supported").String()}
+			}),
+		document("discovery-lower-case-s256", "Discovery spells the PKCE method as s256.", setMember("code_challenge_methods_supported", []any{"s256"})),
+		document("discovery-openid-scope-alone", "Discovery lists no scope but openid, though the standard ones work.", setMember("scopes_supported", []any{"openid"})),
+		document("discovery-no-jwks-uri", "Discovery lacks jwks_uri.", dropMember("jwks_uri")),
 		document("discovery-http-endpoint", "Under TLS, discovery gives jwks_uri with the scheme http, as behind a misconfigured proxy.",
 			func(_ *Context, d oauth.Object) {
 				d.SetText("jwks_uri", strings.Replace(d.Text("jwks_uri"), "https://", "http://", 1))
@@ -110,6 +128,15 @@ func discoveryFaults() []Fault {
 func metadataFaults() []Fault {
 	return []Fault{
 		servedAs(OAuthMetadata, "metadata-served-as-download", "The RFC 8414 metadata is served as application/octet-stream.", "application/octet-stream"),
+		asLegal(redirected(OAuthMetadata, "legal-metadata-redirected", "The RFC 8414 metadata redirects to the current version of the document.")),
+		{
+			Name: "metadata-cut-short", Summary: "The RFC 8414 metadata ends before its last brace.", At: At(OAuthMetadata),
+			Response: func(_ *Context, r *Response) {
+				if text, err := json.Marshal(r.JSON); err == nil && r.JSON != nil {
+					r.Replace(r.Status, "application/json", string(text[:len(text)-1]))
+				}
+			},
+		},
 		editJSON(OAuthMetadata, "metadata-wrong-issuer", "The RFC 8414 metadata names another issuer.", setMember("issuer", otherIssuer)),
 		editJSON(OAuthMetadata, "metadata-no-assertion-algs", "The RFC 8414 metadata offers private_key_jwt but lists no algorithms for it.",
 			dropMember("token_endpoint_auth_signing_alg_values_supported")),

@@ -39,6 +39,8 @@ func idTokenSignatureFaults() []Fault {
 			func(_ *Context, t *JWT) { t.signWithSecret(oauth.Random()) }),
 		signing("id-token-unpublished-key", "ID tokens are signed with a key that is not published.", signWithStranger),
 		signing("id-token-unsigned", "ID tokens have the algorithm none.", func(_ *Context, t *JWT) { t.Unsign() }),
+		signing("id-token-not-a-jwt", "ID tokens are opaque strings.", func(_ *Context, t *JWT) { t.Signed = func(string) string { return oauth.Random() } }),
+		onlyWhen(OnGrant(oauth.GrantCode), editJSON(Token, "id-token-left-out", "A code is exchanged without an ID token.", dropMember("id_token"))),
 		signing("id-token-padded-signature", "The signature of ID tokens is padded with =.", func(_ *Context, t *JWT) { t.Signed = padBase64 }),
 		signing("id-token-no-kid", "ID tokens have no kid, though several keys are published.", func(_ *Context, t *JWT) { delete(t.Header, "kid") }),
 		signing("id-token-unknown-kid", "ID tokens have a kid that no published key has.", func(_ *Context, t *JWT) { t.Header["kid"] = "default" }),

@@ -36,12 +36,16 @@ func jwtAccessTokenFaults() []Fault {
 				text, _ := scope.(string)
 				return strings.Fields(text)
 			})),
+		claims("jwt-access-token-unreported-scope", "Access tokens have a scope that the token response does not report.",
+			changeText("scope", func(scope string) string { return scope + " admin" })),
 		claims("jwt-access-token-username-as-subject", "Access tokens have the user's name as sub.",
 			func(c *Context, claims oauth.Object) { claims.SetText("sub", c.User.Username) }),
 		onlyWhen(OnGrant(oauth.GrantRefresh),
 			claims("jwt-access-token-refresh-resets-auth-time", "A refreshed access token has the time of the refresh as auth_time.", setTime("auth_time", 0))),
 		editJSON(OAuthMetadata, "metadata-other-key-set", "The RFC 8414 metadata names another jwks_uri than discovery.",
 			changeText("jwks_uri", func(address string) string { return address + "/v1" })),
+		editJSON(OAuthMetadata, "metadata-other-token-endpoint", "The RFC 8414 metadata names another token endpoint than discovery.",
+			changeText("token_endpoint", func(address string) string { return address + "/v1" })),
 		asLegal(Fault{
 			Name: "legal-backdated-access-tokens", Summary: "Access tokens last an hour, and their iat is set a minute back for the sake of slow clocks.",
 			Policy:      func(s *dialect.Settings) { s.Lifetimes.AccessToken = dialect.Hour },

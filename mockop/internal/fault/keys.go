@@ -54,6 +54,8 @@ func keyFaults() []Fault {
 	return []Fault{
 		editKeySet("jwks-null-entry", "The key set has null in place of a key that could not be exported.",
 			func(_ *Context, keys []oauth.Object) []oauth.Object { return append(keys, nil) }),
+		editKeySet("jwks-empty", "The key set has no keys.", func(*Context, []oauth.Object) []oauth.Object { return []oauth.Object{} }),
+		editJSON(JWKS, "jwks-without-keys-member", "The key set is an object without the member keys.", dropMember("keys")),
 		addKey("jwks-key-without-type", "A published key has no kty.", dropMember("kty")),
 		addKey("jwks-certificate-only", "A key is published as a certificate, without n and e.", func(_ *Context, key oauth.Object) {
 			certifyKey(key, key)

@@ -16,7 +16,7 @@ import (
 )
 
 func registrationFaults() []Fault {
-	return slices.Concat(registrationAnswerFaults(), registrationRuleFaults(), registrationPageFaults())
+	return slices.Concat(registrationAnswerFaults(), registrationRefusalFaults(), registrationRuleFaults(), registrationPageFaults())
 }
 
 // clientAnswer edits the description of a client that an endpoint returns.
@@ -36,6 +36,11 @@ func registrationAnswerFaults() []Fault {
 			}
 		})
 	}
+	unreturned := func(name, summary, member string) Fault {
+		row := without(name, summary, member)
+		row.At = At(Registration, ClientConfiguration)
+		return row
+	}
 	unmanaged := without("legal-registration-unmanaged", "A registration cannot be read, changed or deleted.",
 		"registration_access_token", "registration_client_uri")
 	unmanaged.Kind = Legal
@@ -51,6 +56,17 @@ func registrationAnswerFaults() []Fault {
 		without("registration-omits-redirect-uris", "The answer to a registration leaves out the redirect URIs.", "redirect_uris"),
 		without("registration-token-without-uri", "A registration has its access token, but no address to use it at.", "registration_client_uri"),
 		unmanaged,
+		clientAnswer(Registration, "registration-null-metadata", "Metadata that was never sent comes back as null or as an empty string.", func(body oauth.Object) {
+			for member, nothing := range (oauth.Object{"contacts": nil, "client_uri": ""}) {
+				if !body.Has(member) {
+					body[member] = nothing
+				}
+			}
+		}),
+		unreturned("registration-logo-not-returned", "A client's logo_uri is stored and shown, but no answer has it.", "logo_uri"),
+		unreturned("registration-max-age-not-returned", "A client's default_max_age is enforced, but no answer has it.", "default_max_age"),
+		unreturned("registration-algorithm-not-returned", "A client's ID token algorithm is used, but no answer has it.", "id_token_signed_response_alg"),
+		without("registration-contacts-only-in-read", "A client's contacts are stored, and only a read returns them.", "contacts"),
 		{
 			Name: "legal-registration-ignores-options", Summary: "Rarely used metadata, such as default_max_age, is unknown and so ignored.", Kind: Legal,
 			At: At(Registration), Request: func(c *Context) {
@@ -91,25 +107,51 @@ func registrationAnswerFaults() []Fault {
 	}
 }
 
+// registrationRefusing refuses the registrations for which bad is true.
+func registrationRefusing(name, summary string, status int, description string, bad func(sent oauth.Object) bool) Fault {
+	code := "invalid_client_metadata"
+	if status >= http.StatusInternalServerError {
+		code = "server_error"
+	}
+	return Fault{Name: name, Summary: summary, At: At(Registration), Stricter: Refusals{"registration.types": func(c *Context) *oauth.Error {
+		if sent, err := oauth.ParseObject(c.Body); err == nil && bad(sent) {
+			return oauth.Refuse(code, "%s", description).WithStatus(status)
+		}
+		return nil
+	}}}
+}
+
+func registrationRefusalFaults() []Fault {
+	const invalid, crash = http.StatusBadRequest, http.StatusInternalServerError
+	always := func(oauth.Object) bool { return true }
+	nameless := func(sent oauth.Object) bool { return !sent.Has("client_name") }
+	return []Fault{
+		registrationRefusing("registration-refuses-everything", "Every registration is refused as invalid.", invalid, "the metadata is not valid", always),
+		registrationRefusing("registration-always-crashes", "Every registration is answered with 500.", crash, "the client could not be stored", always),
+		registrationRefusing("registration-crashes-without-name", "A registration without client_name is answered with 500.", crash, "the name is null", nameless),
+		registrationRefusing("registration-needs-name", "A registration without client_name is refused.", invalid, "client_name is missing", nameless),
+		registrationRefusing("registration-refuses-listed-algorithm", "ES256 is listed for ID tokens, and no client can register it.", invalid, "unknown algorithm",
+			func(sent oauth.Object) bool { return sent.Text("id_token_signed_response_alg") == "ES256" }),
+		registrationRefusing("registration-refuses-pairwise", "Pairwise subjects are listed, and no client can register for them.", invalid, "unknown subject type",
+			func(sent oauth.Object) bool { return sent.Text("subject_type") == "pairwise" }),
+		registrationRefusing("registration-no-defaults", "A registration must name its grant types.", invalid, "grant_types is missing",
+			func(sent oauth.Object) bool { return !sent.Has("grant_types") }),
+		registrationRefusing("registration-refuses-language-tags", "Metadata with a language tag is refused as unknown.", invalid, "a member is not known",
+			func(sent oauth.Object) bool {
+				return slices.ContainsFunc(slices.Collect(maps.Keys(sent)), func(name string) bool { return strings.Contains(name, "#") })
+			}),
+		{
+			Name: "registration-crashes-on-bad-metadata", Summary: "Invalid metadata is answered with 500.", At: At(Registration),
+			Response: changeStatus(invalid, crash),
+		},
+	}
+}
+
 func registrationRuleFaults() []Fault {
 	unchecked := func(name, summary string, rules ...string) Fault {
 		return Fault{Name: name, Summary: summary, Skip: rules}
 	}
-	demanding := func(name, summary, description string, bad func(sent oauth.Object) bool) Fault {
-		return Fault{Name: name, Summary: summary, At: At(Registration), Stricter: Refusals{"registration.types": func(c *Context) *oauth.Error {
-			if sent, err := oauth.ParseObject(c.Body); err == nil && bad(sent) {
-				return oauth.Refuse("invalid_client_metadata", "%s", description)
-			}
-			return nil
-		}}}
-	}
 	return []Fault{
-		demanding("registration-no-defaults", "A registration must name its grant types.", "grant_types is missing",
-			func(sent oauth.Object) bool { return !sent.Has("grant_types") }),
-		demanding("registration-refuses-language-tags", "Metadata with a language tag is refused as unknown.", "a member is not known",
-			func(sent oauth.Object) bool {
-				return slices.ContainsFunc(slices.Collect(maps.Keys(sent)), func(name string) bool { return strings.Contains(name, "#") })
-			}),
 		unchecked("registration-redirect-uri-optional", "A client of the code flow can register no redirect URI.", "registration.redirect-uris-present"),
 		unchecked("registration-takes-fragment", "A redirect URI with a fragment can be registered.", "registration.redirect-uri-no-fragment"),
 		unchecked("registration-takes-relative-uri", "A relative redirect URI can be registered.", "registration.redirect-uri-syntax"),

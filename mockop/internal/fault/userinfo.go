@@ -41,6 +41,23 @@ func userInfoFaults() []Fault {
 			}},
 		},
 		{
+			Name: "userinfo-post-only", Summary: "UserInfo refuses GET.", At: At(UserInfo),
+			Stricter: Refusals{"http.method": func(c *Context) *oauth.Error {
+				if c.HTTP.Method == http.MethodGet {
+					return oauth.InvalidRequest("use POST").WithStatus(http.StatusMethodNotAllowed)
+				}
+				return nil
+			}},
+		},
+		{
+			Name: "userinfo-empty-body", Summary: "UserInfo answers a good token with 200 and no body.", At: At(UserInfo),
+			Response: func(c *Context, r *Response) {
+				if r.JSON != nil && !c.Refused() {
+					r.Replace(http.StatusOK, "application/json", "")
+				}
+			},
+		},
+		{
 			Name: "userinfo-body-token-crashes", Summary: "UserInfo answers 500 to a token in the form.", At: At(UserInfo),
 			When: func(c *Context) bool {
 				return c.HTTP.Method == http.MethodPost && c.Params.Has("access_token") && c.HTTP.Header.Get("Authorization") == ""
