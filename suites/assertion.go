@@ -54,7 +54,8 @@ func assertionIssuerCases(u assertionUse) {
 
 func assertionAudienceCases(u assertionUse) {
 	u.expectRefused("another aud", u.signed(Object{"aud": "https://elsewhere.opvet.invalid/token"}))
-	u.expectRefused("a longer aud", u.signed(Object{"aud": u.op.Endpoint("token_endpoint") + ".opvet.invalid"}))
+	u.expectRefused("a longer aud", u.signed(Object{"aud": u.claims().String("aud") + ".opvet.invalid"}))
+	u.expectRefused("an array of others", u.signed(Object{"aud": []string{"https://elsewhere.opvet.invalid/token"}}))
 	u.expectRequired("aud")
 }
 

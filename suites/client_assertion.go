@@ -8,9 +8,7 @@ import (
 var clientAssertionOffered = AnyOf(clientAssertionWorks(rpclient.PrivateKeyJWT), clientAssertionWorks(rpclient.SecretJWT))
 
 func clientAssertionWorks(method string) Need {
-	return AllOf(clientAuthOffered(method), Witnessed("The provider refuses "+method+"; see the client-auth checks.", func(op *Session) bool {
-		return codeGrant(op.AppFor(clientAuthWant(method))).request().Grants()
-	}))
+	return AllOf(clientAuthOffered(method), clientAuthWorks(method))
 }
 
 func clientAssertionChecks() []Check {
@@ -68,16 +66,20 @@ func clientAssertionChecks() []Check {
 		Run:      clientAssertionCases(assertionNotBeforeCases),
 	}, {
 		ID: "client-assertion.single-use", Title: "A client assertion works only once",
-		Rule: Should(Core, "9"), Needs: needs,
+		Rule: Must(Core, "9"), Needs: needs,
 		Sends:    "One assertion with two different codes, and an assertion without jti.",
-		Requires: "The second use, and the one without jti, are refused. RFC 7523 leaves detecting replays optional, so this only warns.",
+		Requires: "The second use, and the one without jti, are refused. RFC 7523 leaves detecting replays optional, so a plain OAuth server only gets a warning.",
 		Why:      "Whoever sees an assertion could be the client until it expires.",
 		Mend:     "Demand jti, and remember each one until its assertion expires.",
 		Run: clientAssertionCases(func(u assertionUse) {
-			used := u.signed(nil)
-			u.send(used).Tokens()
-			u.expectRefused("used before", used, "invalid_request")
-			u.expectRequired("jti")
+			used, rule := u.signed(nil), Should(RFC7523, "3")
+			if u.send(used).Tokens().ID != "" || u.op.Provider.Metadata.Has("id_token_signing_alg_values_supported") {
+				rule = Must(Core, "9")
+			}
+			u.op.Under(rule, func() {
+				u.expectRefused("used before", used, "invalid_request")
+				u.expectRequired("jti")
+			})
 		}),
 	}, {
 		ID: "client-assertion.type", Title: "A client assertion of an unknown type is refused",
@@ -137,7 +139,7 @@ func clientAssertionCases(cases func(assertionUse)) func(*Session) {
 func clientAssertionUse(op *Session, app *App) assertionUse {
 	return assertionUse{
 		op: op, key: app.AssertionKey(), refusal: "invalid_client",
-		claims: func() Object { return app.AssertionClaims(op.Endpoint("token_endpoint"), op.Now()) },
+		claims: func() Object { return app.AssertionClaims(app.ClientAssertionAudience(), op.Now()) },
 		send:   func(assertion string) *Reply { return app.Exchange(app.Code(), Set("client_assertion", assertion)) },
 	}
 }

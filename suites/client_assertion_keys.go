@@ -23,10 +23,7 @@ var clientAssertionAlgs = []string{
 func clientAssertionKeyChecks() []Check {
 	return []Check{{
 		ID: "client-assertion.listed-algorithms", Title: "Every listed algorithm works for client assertions",
-		Rule: May(Discovery, "3"),
-		Needs: Needs(DynamicRegistration, tokenTrait("The provider registers no client for a listed assertion algorithm.", func(op *Session) bool {
-			return slices.ContainsFunc(clientAssertionAlgs, func(alg string) bool { return op.Has(clientAssertionWith(op, alg)) })
-		})),
+		Rule: Must(Discovery, "3"), Needs: Needs(DynamicRegistration, clientAssertionWithAny(clientAssertionAlgs, clientAssertionWith)),
 		Sends:    "For each algorithm in token_endpoint_auth_signing_alg_values_supported, an exchange by a client that registered it.",
 		Requires: "Tokens are issued.",
 		Why:      "Clients pick their algorithm from this list.",
@@ -40,17 +37,14 @@ func clientAssertionKeyChecks() []Check {
 		},
 	}, {
 		ID: "client-assertion.registered-algorithm", Title: "A client assertion must use the registered algorithm",
-		Rule: Must(Registration, "2"),
-		Needs: Needs(DynamicRegistration, tokenTrait("The provider does not register RS256 or HS256 as token_endpoint_auth_signing_alg.", func(op *Session) bool {
-			return clientAssertionPins(op, "HS256") || clientAssertionPins(op, "RS256")
-		})),
+		Rule: Must(Registration, "2"), Needs: Needs(DynamicRegistration, clientAssertionWithAny([]string{"HS256", "RS256"}, clientAssertionPins)),
 		Sends:    "An assertion made with the client's own key or secret, but not with its token_endpoint_auth_signing_alg.",
 		Requires: "The request is refused.",
 		Why:      "A client pins the algorithm so that nobody can pick a weaker one in its name.",
 		Mend:     "Compare the assertion's alg with the registered one before verifying.",
 		Run: func(op *Session) {
 			for _, pair := range [][2]string{{"HS256", "HS384"}, {"RS256", "RS384"}} {
-				if registered, other := pair[0], pair[1]; clientAssertionPins(op, registered) {
+				if registered, other := pair[0], pair[1]; op.Has(clientAssertionPins(op, registered)) {
 					op.Case(other+" for "+registered, func() {
 						app := op.AppFor(clientAssertionWant(op, registered))
 						app.SignIn()
@@ -64,15 +58,15 @@ func clientAssertionKeyChecks() []Check {
 	}, {
 		ID: "client-assertion.key-rotation", Title: "A client can change the key at its jwks_uri",
 		Rule: Should(Core, "10.1.1"), Waits: clientAssertionKeyCache,
-		Needs: Needs(Listed(clientAuthMethodList, rpclient.PrivateKeyJWT), DynamicRegistration, Listener, Need{Test: func(op *Session) *Lack {
+		Needs: Needs(clientAssertionWorks(rpclient.PrivateKeyJWT), DynamicRegistration, Listener, Need{Test: func(op *Session) *Lack {
 			return Client(clientAssertionHosted(op.Route("jwks"), nil)).Test(op)
 		}}),
-		Sends:    "A sign-in with one key and, a minute after the client has published another in its place, a refresh or an exchange with that.",
+		Sends:    "A sign-in with one key and, once the client has published another in its place, an exchange with that. If that is refused, another a minute later.",
 		Requires: "Tokens are issued.",
 		Why:      "A client that replaces a leaked key would be locked out.",
 		Mend:     "Fetch jwks_uri again when an assertion names a kid that you do not have.",
 		Run: func(op *Session) {
-			route, refreshes := op.Route("jwks"), op.Has(refreshWorks)
+			route := op.Route("jwks")
 			publish := func(key *rpclient.Key) {
 				route.Serve("application/json", Object{"keys": []Object{key.Public()}}.JSON())
 			}
@@ -80,17 +74,17 @@ func clientAssertionKeyChecks() []Check {
 			op.Require(err)
 			publish(old)
 			app := op.NewApp(clientAssertionHosted(route, old))
-			before := app.SignIn()
+			app.SignIn()
 
 			app.Key = assertionKey(op, old.Alg, "rotated")
 			publish(app.Key)
-			op.Wait(clientAssertionKeyCache)
-
-			if refreshes && before.Refresh != "" {
-				Expect(app.Refresh(before.Refresh)).To(IssueTokens())
-				return
+			reply := app.Exchange(app.Code())
+			if !reply.Grants() {
+				op.Wait(clientAssertionKeyCache)
+				reply = app.Exchange(app.Code())
 			}
-			Expect(app.Exchange(app.Code())).To(IssueTokens())
+
+			Expect(reply).To(IssueTokens())
 		},
 	}}
 }
@@ -104,11 +98,29 @@ func clientAssertionMethod(alg string) string {
 
 // clientAssertionWith makes no key unless the algorithm is listed.
 func clientAssertionWith(op *Session, alg string) Need {
-	return AllOf(Listed(clientAssertionAlgList, alg), Listed(clientAuthMethodList, clientAssertionMethod(alg)), Client(clientAssertionWant(op, alg)))
+	return AllOf(Listed(clientAssertionAlgList, alg), clientAssertionWorks(clientAssertionMethod(alg)), Client(clientAssertionWant(op, alg)))
 }
 
-func clientAssertionPins(op *Session, alg string) bool {
-	return op.Has(clientAssertionWith(op, alg)) && confirms("token_endpoint_auth_signing_alg")(op.AppFor(clientAssertionWant(op, alg)).Client)
+func clientAssertionPins(op *Session, alg string) Need {
+	return AllOf(clientAssertionWith(op, alg), Need{Test: func(op *Session) *Lack {
+		app := op.AppFor(clientAssertionWant(op, alg))
+		if slices.Contains(app.Assumed, "token_endpoint_auth_signing_alg") {
+			return NotOffered("The provider does not confirm a registered token_endpoint_auth_signing_alg.")
+		}
+		return nil
+	}}, Works("client-assertion.listed-algorithms", "The token endpoint rejects client assertions signed with "+alg+".", func(op *Session) bool {
+		return IssueTokens().Matches(codeGrant(op.AppFor(clientAssertionWant(op, alg))).request())
+	}))
+}
+
+func clientAssertionWithAny(algs []string, with func(*Session, string) Need) Need {
+	return Need{Test: func(op *Session) *Lack {
+		needs := make([]Need, len(algs))
+		for i, alg := range algs {
+			needs[i] = with(op, alg)
+		}
+		return AnyOf(needs...).Test(op)
+	}}
 }
 
 func clientAssertionWant(op *Session, alg string) target.Want {

@@ -30,25 +30,35 @@ func clientAuthOffered(method string) Need {
 	return AllOf(Listed(clientAuthMethodList, method), Client(clientAuthWant(method)))
 }
 
+// clientAuthWorks needs a client that gets tokens with a method.
+func clientAuthWorks(method string) Need {
+	owner := map[string]string{
+		rpclient.SecretBasic: "client-auth.basic-works", rpclient.SecretPost: "client-auth.post-works",
+		rpclient.SecretJWT: "client-auth.secret-jwt-works", rpclient.PrivateKeyJWT: "client-auth.private-key-jwt-works",
+	}[method]
+	return AllOf(Client(clientAuthWant(method)), Works(owner, "The token endpoint rejects "+method+".", func(op *Session) bool {
+		return IssueTokens().Matches(codeGrant(op.AppFor(clientAuthWant(method))).request())
+	}))
+}
+
+// clientAuthExpectSignIn judges both halves of a sign-in, since a client may be turned away at either.
+func clientAuthExpectSignIn(op *Session, app *App) bool {
+	if op.Provider.IsStatic(app.Client) {
+		op.RestsOn("the credentials and auth_method of client %q", app.ID)
+	}
+	response := app.Authorize()
+	return Expect(response).To(Succeed()) && Expect(app.Exchange(response)).To(IssueTokens())
+}
+
 func clientAuthMethodChecks() []Check {
 	return []Check{{
 		ID: "client-auth.basic-works", Title: "A client can send its secret by HTTP Basic",
-		Rule: Must(RFC6749, "2.3.1"),
-		Needs: Needs(AnyOf(Client(clientAuthWant(rpclient.SecretBasic)), tokenTrait("No client leaves its method open.", func(op *Session) bool {
-			return clientAuthUnpinned(op) != nil
-		}))),
+		Rule: Must(RFC6749, "2.3.1"), Needs: Needs(AnyOf(Client(clientAuthWant(rpclient.SecretBasic)), Client(ConfidentialClient))),
 		Sends:    "A sound exchange with the ID and secret in the Authorization header, and nowhere else.",
 		Requires: "Tokens are issued.",
 		Why:      "Basic is the default of OpenID Connect and of most libraries.",
 		Mend:     "Read credentials from the header too. If this client is registered for another method, give its auth_method in the target file.",
-		Run: func(op *Session) {
-			app := clientAuthUnpinned(op)
-			if app == nil {
-				app = op.AppFor(clientAuthWant(rpclient.SecretBasic))
-			}
-
-			Expect(app.WithAuthMethod(rpclient.SecretBasic).Exchange(app.Code())).To(IssueTokens())
-		},
+		Run:      clientAuthBasicWorks,
 	}, {
 		ID: "client-auth.basic-form-decoded", Title: "Basic credentials are form-decoded",
 		Rule:     Must(RFC6749, "2.3.1"),
@@ -80,64 +90,105 @@ func clientAuthMethodChecks() []Check {
 		},
 	}, {
 		ID: "client-auth.post-works", Title: "A client can send its secret in the body",
-		Rule: May(Core, "9"), Needs: Needs(Listed(clientAuthMethodList, rpclient.SecretPost), clientAuthMayPost),
+		Rule: Must(Core, "9"), Needs: Needs(Listed(clientAuthMethodList, rpclient.SecretPost), clientAuthMayPost),
 		Sends:    "A sound exchange with client_id and client_secret in the form.",
 		Requires: "Tokens are issued.",
 		Why:      "Discovery offers client_secret_post, and some clients have nothing else.",
 		Mend:     "Read credentials from the form too, or take the method out of discovery.",
-		Run: func(op *Session) {
-			Expect(codeGrant(clientAuthPoster(op)).request()).To(IssueTokens())
-		},
+		Run:      func(op *Session) { clientAuthExpectSignIn(op, clientAuthPoster(op)) },
 	}, {
 		ID: "client-auth.none-works", Title: "A public client redeems its code with no secret",
-		Rule: May(Core, "9"), Needs: Needs(Client(PublicClient)),
+		Rule: Must(Core, "9"), Needs: Needs(Client(PublicClient)),
 		Sends:    "A public client's exchange with client_id and a PKCE verifier.",
-		Requires: "Tokens are issued.",
+		Requires: "Tokens are issued. If discovery does not list the method none, a refusal only warns.",
 		Why:      "Apps in browsers and on phones cannot keep a secret.",
 		Mend:     "Ask for credentials only from clients that have some.",
 		Run: func(op *Session) {
-			Expect(codeGrant(op.AppFor(PublicClient)).request()).To(IssueTokens())
+			op.Under(promisedIf(op.Provider.Lists(clientAuthMethodList, rpclient.NoAuth), Core, "9"), func() {
+				clientAuthExpectSignIn(op, op.AppFor(PublicClient))
+			})
 		},
 	}, {
 		ID: "client-auth.secret-jwt-works", Title: "A client can prove its secret with a JWT",
-		Rule: May(Core, "9"), Needs: Needs(clientAuthOffered(rpclient.SecretJWT)),
+		Rule: Must(Core, "9"), Needs: Needs(clientAuthOffered(rpclient.SecretJWT)),
 		Sends:    "A sound exchange with a client_secret_jwt assertion.",
 		Requires: "Tokens are issued.",
 		Why:      "Discovery offers the method, so clients will choose it.",
 		Mend:     "Verify the HMAC with the bytes of the secret, and accept the token endpoint as audience.",
-		Run: func(op *Session) {
-			Expect(codeGrant(op.AppFor(clientAuthWant(rpclient.SecretJWT))).request()).To(IssueTokens())
-		},
+		Run:      func(op *Session) { clientAuthExpectSignIn(op, op.AppFor(clientAuthWant(rpclient.SecretJWT))) },
 	}, {
 		ID: "client-auth.private-key-jwt-works", Title: "A client can authenticate with its private key",
-		Rule: May(Core, "9"), Needs: Needs(clientAuthOffered(rpclient.PrivateKeyJWT)),
+		Rule: Must(Core, "9"), Needs: Needs(clientAuthOffered(rpclient.PrivateKeyJWT)),
 		Sends:    "Sound exchanges with a private_key_jwt assertion, with and without client_id beside it.",
 		Requires: "Tokens are issued.",
 		Why:      "Discovery offers the method, and it is the one that RFC 9700 recommends.",
 		Mend:     "Find the client by the assertion's sub, verify with its registered keys, and accept the token endpoint as audience.",
 		Run: func(op *Session) {
 			grant := codeGrant(op.AppFor(clientAuthWant(rpclient.PrivateKeyJWT)))
-			if Expect(grant.request()).To(IssueTokens()) {
+			if clientAuthExpectSignIn(op, grant.app) {
 				op.Case("no client_id", func() { Expect(grant.request(Remove("client_id"))).To(IssueTokens()) })
 			}
 		},
 	}}
 }
 
-var publicClientWorks = AllOf(Client(PublicClient),
-	Witnessed("The public client gets no token; see client-auth.none-works.", func(op *Session) bool {
-		return IssueTokens().Matches(codeGrant(op.AppFor(PublicClient)).request())
-	}))
+// promisedIf makes a feature that does not work a failure if it is advertised, and otherwise a warning.
+func promisedIf(advertised bool, standard Standard, section string) Rule {
+	if advertised {
+		return Must(standard, section)
+	}
+	return Should(standard, section)
+}
 
-var clientAuthUsesBasic = tokenTrait("The confidential client does not use HTTP Basic.", func(op *Session) bool {
-	return op.AppFor(ConfidentialClient).AuthMethod == rpclient.SecretBasic
-})
+func clientAuthBasicWorks(op *Session) {
+	want := clientAuthWant(rpclient.SecretBasic)
+	if op.Has(Client(want)) {
+		if !clientAuthExpectSignIn(op, op.AppFor(want)) {
+			return
+		}
+		if clientAuthUnpinned(op) == nil || op.AppFor(ConfidentialClient).AuthMethod == rpclient.SecretBasic {
+			return
+		}
+	}
+	// The client sends its secret in the body. A provider may hold it to that, if it has Basic for others.
+	app := op.AppFor(ConfidentialClient)
+	app.SignIn()
+
+	reply := app.WithAuthMethod(rpclient.SecretBasic).Exchange(app.Code())
+
+	if !reply.Grants() && op.Provider.Lists(clientAuthMethodList, rpclient.SecretBasic) && clientAuthUnpinned(op) == nil {
+		op.Need(Client(want))
+	}
+	Expect(reply).To(IssueTokens())
+}
+
+var clientAuthUsesBasic = Need{Test: func(op *Session) *Lack {
+	switch {
+	case op.AppFor(ConfidentialClient).AuthMethod == rpclient.SecretBasic:
+		return nil
+	case !op.Provider.Lists(clientAuthMethodList, rpclient.SecretBasic):
+		return NotOffered("The provider does not list client_secret_basic in %s.", clientAuthMethodList)
+	}
+	return NotConfigured("The first client with a secret does not send it by HTTP Basic.",
+		"List a client with the auth_method client_secret_basic first in the target file.")
+}}
 
 // clientAuthMayPost lets a client of unknown method stand in, unless it is
 // refused: a provider may hold each client to the one method that it registered.
-var clientAuthMayPost = AnyOf(Client(clientAuthWant(rpclient.SecretPost)),
-	tokenTrait("No client may send its secret in the body.", func(op *Session) bool {
+var clientAuthMayPost = Need{Test: func(op *Session) *Lack {
+	lack := Client(clientAuthWant(rpclient.SecretPost)).Test(op)
+	if lack == nil || Remember(op, "a client of unknown method may post", func() bool {
 		return clientAuthUnpinned(op) != nil && codeGrant(clientAuthPoster(op)).request().Grants()
+	}) {
+		return nil
+	}
+	return lack
+}}
+
+// clientAuthPostWorks needs clientAuthPoster to get tokens.
+var clientAuthPostWorks = AllOf(Listed(clientAuthMethodList, rpclient.SecretPost), clientAuthMayPost,
+	Works("client-auth.post-works", "The token endpoint rejects a secret in the body.", func(op *Session) bool {
+		return IssueTokens().Matches(codeGrant(clientAuthPoster(op)).request())
 	}))
 
 func clientAuthPoster(op *Session) *App {
@@ -154,7 +205,7 @@ func clientAuthUnpinned(op *Session) *App {
 		return nil
 	}
 	app := op.AppFor(ConfidentialClient)
-	if !slices.ContainsFunc(op.Provider.Config.Clients, func(c target.Client) bool { return c.ID == app.ID && c.AuthMethod == "" }) {
+	if !slices.ContainsFunc(op.Provider.Config.Clients, func(c target.Client) bool { return c.ID == app.ID && c.Secret != "" && c.AuthMethod == "" }) {
 		return nil
 	}
 	return app

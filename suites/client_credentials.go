@@ -1,36 +1,12 @@
 package suites
 
 import (
-	"slices"
 	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
 )
-
-// clientCredentialsOffered takes a machine client in the target file as an offer, whatever discovery says.
-var clientCredentialsOffered = AllOf(
-	AnyOf(Listed("grant_types_supported", "client_credentials"), Client(target.Want{
-		Name: "a configured client with the client_credentials grant", Metadata: MachineClient.Metadata, Fits: MachineClient.Fits, Static: true,
-	})),
-	Client(MachineClient),
-	Need{Test: func(op *Session) *Lack {
-		// RFC 6749 3.3 lets a provider insist on a scope, and only the user knows one.
-		return Remember(op, "machine scope", func() *Lack {
-			app := op.AppFor(MachineClient)
-			if app.Metadata.String("scope") == "" && machineGrant(app).request().JSON.String("error") == "invalid_scope" {
-				return NotConfigured("The provider wants a scope for client credentials.", "Add a machine client with its scope to the target file.")
-			}
-			return nil
-		})
-	}},
-)
-
-var clientCredentialsWorks = AllOf(clientCredentialsOffered,
-	Witnessed("The machine client gets no token; see client-credentials.redeemable.", func(op *Session) bool {
-		return IssueTokens().Matches(machineGrant(op.AppFor(MachineClient)).request())
-	}))
 
 var clientCredentialsPublic = target.Want{
 	Name: "a public client with the client_credentials grant", Static: true,
@@ -45,16 +21,21 @@ var clientCredentialsScoped = Need{Test: func(op *Session) *Lack {
 }}
 
 func clientCredentialsChecks() []Check {
-	needs := Needs(clientCredentialsWorks)
+	needs := Needs(MachineClientWorks)
 	return []Check{{
 		ID: "client-credentials.redeemable", Title: "A machine client's credentials buy an access token",
-		Rule: May(RFC6749, "4.4.3"), Needs: Needs(clientCredentialsOffered),
+		Rule: Must(RFC6749, "4.4.3"), Needs: Needs(MachineClientOffered),
 		Sends:    "A client credentials request with the scope that the target file gives for the client.",
-		Requires: "An access token is issued.",
+		Requires: "An access token is issued. If discovery does not list the grant, a refusal only warns.",
 		Why:      "Services that call each other have no other grant.",
 		Mend:     "Allow the client the grant and its scopes, or take the grant out of discovery.",
 		Run: func(op *Session) {
-			Expect(machineGrant(op.AppFor(MachineClient)).request()).To(IssueTokens())
+			app := op.AppFor(MachineClient)
+			app.RestsOnGrantTypes()
+
+			op.Under(promisedIf(op.Provider.Lists("grant_types_supported", "client_credentials"), RFC6749, "4.4.3"), func() {
+				Expect(app.MachineToken()).To(IssueTokens())
+			})
 		},
 	}, {
 		ID: "client-credentials.no-refresh-token", Title: "Client credentials give no refresh token",
@@ -70,7 +51,7 @@ func clientCredentialsChecks() []Check {
 		},
 	}, {
 		ID: "client-credentials.public-client-refused", Title: "A public client cannot use client credentials",
-		Rule: Must(RFC6749, "4.4"), Needs: Needs(clientCredentialsWorks, Client(PublicClient)),
+		Rule: Must(RFC6749, "4.4"), Needs: Needs(MachineClientWorks, Client(PublicClient)),
 		Sends:    "A client credentials request with nothing but a public client's ID, and the same from one that has this grant in the target file.",
 		Requires: "The request is refused.",
 		Why:      "The ID is in every copy of the app, so anyone could get its tokens.",
@@ -78,7 +59,7 @@ func clientCredentialsChecks() []Check {
 		Run: func(op *Session) {
 			machineGrant(op.AppFor(MachineClient)).request().Tokens()
 
-			Expect(op.AppFor(PublicClient).ClientCredentials()).To(BeRefusal())
+			Expect(tokenForIntruder(op, op.AppFor(PublicClient))).To(BeRefusal())
 			if op.Has(Client(clientCredentialsPublic)) {
 				op.Case("registered for the grant", func() {
 					Expect(machineGrant(op.AppFor(clientCredentialsPublic)).request()).To(BeRefusal())
@@ -87,7 +68,7 @@ func clientCredentialsChecks() []Check {
 		},
 	}, {
 		ID: "client-credentials.registers-confidential", Title: "A client cannot register for client credentials and go without any",
-		Rule: Should(RFC9700, "2.5"), Needs: Needs(clientCredentialsWorks, DynamicRegistration),
+		Rule: Should(RFC9700, "2.5"), Needs: Needs(MachineClientWorks, DynamicRegistration),
 		Sends:    "A registration for this grant with the method none and, if it is accepted as it is, that client's token request.",
 		Requires: "The registration is refused or changed, or no token is issued. Whoever may register could as well get a secret, so this only warns.",
 		Why:      "The client's ID would be all that protects its tokens, and an ID is no secret.",
@@ -104,11 +85,11 @@ func clientCredentialsChecks() []Check {
 				return
 			}
 			app := op.AppOf(target.RegisteredClient(asked, answer.Object()))
-			Expect(machineGrant(app.WithAuthMethod(rpclient.NoAuth)).request()).To(BeRefusal())
+			Expect(tokenForIntruder(op, app.WithAuthMethod(rpclient.NoAuth))).To(BeRefusal())
 		},
 	}, {
 		ID: "client-credentials.scope-when-different", Title: "A machine client is told when it does not get the scope it asked for",
-		Rule: Must(RFC6749, "3.3"), Needs: Needs(clientCredentialsWorks, clientCredentialsScoped),
+		Rule: Must(RFC6749, "3.3"), Needs: Needs(MachineClientWorks, clientCredentialsScoped),
 		Sends:    "A client credentials request with a scope that the client can get, and one that does not exist.",
 		Requires: "The token endpoint answers invalid_scope, or names the scope that was really granted.",
 		Why:      "A misspelt scope would show only later, as a refusal by some API.",
@@ -128,7 +109,7 @@ func clientCredentialsChecks() []Check {
 	}, {
 		ID: "client-credentials.scope-limited", Title: "A machine client gets no scope beyond its own",
 		Rule: Should(RFC9700, "2.3"),
-		Needs: Needs(clientCredentialsWorks, Need{Test: func(op *Session) *Lack {
+		Needs: Needs(MachineClientWorks, Need{Test: func(op *Session) *Lack {
 			if op.AppFor(MachineClient).Metadata.String("scope") == "" {
 				return NotConfigured("The machine client's scopes are not known.", "Add a machine client with its scope to the target file.")
 			}
@@ -142,11 +123,12 @@ func clientCredentialsChecks() []Check {
 			app, extra := op.AppFor(MachineClient), tokenUnknownScope()
 			machineGrant(app).request().Tokens()
 			own := app.Metadata.String("scope")
+			op.RestsOn("scope of client %q", app.ID)
 
 			reply := machineGrant(app).request(Scope(own + " " + extra))
 
 			if reply.Grants() {
-				That(reply, "the access token's scope", tokenScope(op, app, reply.Tokens(), own), refreshScopeWithout(extra))
+				That(reply, "the access token's scope", app.GrantedScopes(reply.Tokens(), own), tokenScopeWithout(extra))
 				return
 			}
 			Expect(reply).To(BeRefusal())
@@ -156,12 +138,12 @@ func clientCredentialsChecks() []Check {
 
 func clientCredentialsExpectTold(op *Session, requested string) {
 	grant := machineGrant(op.AppFor(MachineClient))
-	grant.request().Tokens()
+	control := grant.request().Tokens()
 
 	reply := grant.request(Scope(requested))
 
 	if reply.Grants() {
-		tokenExpectTrueScope(op, grant.app, reply.Tokens(), requested)
+		tokenExpectTrueScope(op, grant.app, reply.Tokens(), control, requested)
 		return
 	}
 	Expect(reply).To(BeOAuthError("invalid_scope"))
@@ -174,16 +156,16 @@ func clientCredentialsScope(op *Session) string {
 		grant := machineGrant(op.AppFor(MachineClient))
 		granted := func(requested string, edits ...Edit) string {
 			if reply := grant.request(edits...); IssueTokens().Matches(reply) {
-				return strings.Join(tokenScope(op, grant.app, reply.Tokens(), requested), " ")
+				return strings.Join(grant.app.GrantedScopes(reply.Tokens(), requested), " ")
 			}
 			return ""
 		}
 		if usual := granted(grant.app.Metadata.String("scope")); usual != "" {
 			return usual
 		}
-		for _, scope := range op.Provider.Metadata.Strings("scopes_supported") {
-			if !slices.Contains([]string{"openid", "offline_access", "profile", "email", "phone", "address"}, scope) {
-				return granted(scope, Scope(scope))
+		for _, scope := range op.ListedAPIScopes() {
+			if got := granted(scope, Scope(scope)); got != "" {
+				return got
 			}
 		}
 		return ""

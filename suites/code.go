@@ -1,19 +1,12 @@
 package suites
 
 import (
-	"time"
-
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
 )
 
-const (
-	codeForeignURI = "https://elsewhere.opvet.invalid/callback"
-	// codeRecommendedLife is ten minutes, and a margin for a provider that allows for clock skew.
-	codeRecommendedLife = 11 * time.Minute
-	codeLongestLife     = 24 * time.Hour
-)
+const codeForeignURI = "https://elsewhere.opvet.invalid/callback"
 
 var codeTwoURIsClient = target.Want{
 	Name: "a client with two addresses in metadata.redirect_uris",
@@ -27,10 +20,11 @@ var codeTwoURIsClient = target.Want{
 // codeWithoutPKCE needs a sign-in without a challenge to work. A provider's PKCE
 // can refuse a bad exchange by accident, and so hide that a rule for codes is missing.
 func codeWithoutPKCE(want target.Want) Need {
-	return AllOf(Client(want), tokenTrait("The provider requires PKCE of "+want.Name+".", func(op *Session) bool {
-		app := op.AppFor(want)
-		response := app.Authorize(WithoutPKCE)
-		return response.Get("code") != "" && app.Exchange(response).Grants()
+	return AllOf(SignInWorksFor(want), Probe("sign-in without PKCE by "+want.Name, func(op *Session) *Lack {
+		if pkceRequiredOf(op.AppFor(want)) {
+			return NotOffered("The provider requires PKCE of %s.", want.Name)
+		}
+		return nil
 	}))
 }
 
@@ -112,7 +106,7 @@ func codeChecks() []Check {
 			app.SignIn()
 			refused(app, "a foreign one", codeForeignURI)
 			refused(app, "a longer one", app.RedirectURI+"/more")
-			if op.Has(Client(codeTwoURIsClient)) {
+			if op.Has(SignInWorksFor(codeTwoURIsClient)) {
 				app = op.AppFor(codeTwoURIsClient)
 				app.SignIn()
 				for _, uri := range app.Metadata.Strings("redirect_uris") {
@@ -133,50 +127,20 @@ func codeChecks() []Check {
 		Run:      codeNeedsRedirectURI(WithoutPKCE),
 	}, {
 		ID: "code.redirect-uri-required-with-pkce", Title: "An exchange with PKCE must repeat the redirect URI too",
-		Rule: Should(RFC6749, "4.1.3"), Needs: Needs(pkceOffered, Client(codeTwoURIsClient)),
-		Sends: "An exchange with a verifier and no redirect_uri, by a client that has registered several.",
-		Requires: "The token endpoint answers invalid_request or invalid_grant. RFC 6749 demands it, " +
-			"but RFC 9700 4.5.2 recommends PKCE in place of this comparison, so leaving it to PKCE only warns.",
-		Why:  "A client that leaves the parameter out works here, and breaks at the next provider.",
-		Mend: "Demand redirect_uri whenever the authorization request had it.",
-		Run:  codeNeedsRedirectURI(),
+		Rule: Must(RFC6749, "4.1.3"), Needs: Needs(pkceOffered, SignInWorksFor(codeTwoURIsClient)),
+		Sends:    "An exchange with a verifier and no redirect_uri, by a client that has registered several.",
+		Requires: "The token endpoint answers invalid_request or invalid_grant. The rule makes no exception for PKCE.",
+		Why:      "A client that leaves the parameter out works here, and breaks at the next provider.",
+		Mend:     "Demand redirect_uri whenever the authorization request had it.",
+		Run:      codeNeedsRedirectURI(),
 	}, {
 		ID: "code.scope-not-widened", Title: "An exchange cannot add a scope",
-		Rule:     Should(RFC9700, "2.3"),
+		Rule:     Must(Core, "3.1.2.4"),
 		Sends:    "An exchange with a scope parameter that names more than the authorization request did.",
-		Requires: "The request is refused, or the token lacks that scope.",
+		Requires: "The request is refused, or neither the access token nor the one from a refresh has that scope.",
 		Why:      "An app could give itself rights that the user never saw.",
 		Mend:     "Take the scope from the stored grant, and not from the token request.",
-		Run: func(op *Session) {
-			app := op.App()
-			usual := app.SignIn()
-			requested := usual.Response.Sent.Get("scope")
-			extra := tokenUngrantedScope(op, tokenScope(op, app, usual, requested))
-
-			reply := app.Exchange(app.Code(), Scope(requested+" "+extra))
-
-			if reply.Grants() {
-				That(reply, "the access token's scope", tokenScope(op, app, reply.Tokens(), requested), refreshScopeWithout(extra))
-				return
-			}
-			Expect(reply).To(BeRefusal())
-		},
-	}, {
-		ID: "code.expires", Title: "A code expires",
-		Rule: Must(RFC6749, "4.1.2"), Waits: codeLongestLife,
-		Sends:    "A code that is a day old.",
-		Requires: "The token endpoint answers invalid_grant.",
-		Why:      "Unused codes lie in browser histories and logs for years.",
-		Mend:     "Store an expiry with the code, and test it at the exchange.",
-		Run:      codeRefusedAfter(codeLongestLife),
-	}, {
-		ID: "code.ten-minutes", Title: "A code lasts ten minutes at most",
-		Rule: Should(RFC6749, "4.1.2"), Waits: codeRecommendedLife,
-		Sends:    "A code that is eleven minutes old.",
-		Requires: "The token endpoint answers invalid_grant.",
-		Why:      "An app redeems its code within seconds, so a longer life serves only a thief.",
-		Mend:     "Lower the lifetime of codes; one minute is common.",
-		Run:      codeRefusedAfter(codeRecommendedLife),
+		Run:      codeKeepsItsScope,
 	}}
 }
 
@@ -220,14 +184,32 @@ func codeKeepsItsSignIn(op *Session) {
 	})
 }
 
-func codeRefusedAfter(age time.Duration) func(*Session) {
-	return func(op *Session) {
-		app := op.App()
-		app.SignIn()
-		code := app.Code()
-		op.Wait(age)
+func codeKeepsItsScope(op *Session) {
+	app, refreshes := op.App(), op.Has(Refresh)
+	if refreshes {
+		app = app.With(app.ForRefresh())
+	}
+	usable := app.UsableScopes()
+	usual := app.SignIn()
+	requested := usual.Response.Sent.Get("scope")
+	extra := tokenUngrantedScope(usable, app.GrantedScopes(usual, requested))
+	var claims Object
+	if op.Has(UserInfo) && !app.TokenFacts(usual.Access).Has("scope") {
+		claims = op.UserInfo(usual.Access).JSON
+	}
+	lacksExtra := func(tokens *Tokens) bool {
+		tokenExpectNoNewClaim(op, claims, tokens.Access, extra)
+		return That(tokens.Reply, "the access token's scope", app.GrantedScopes(tokens, requested), tokenScopeWithout(extra))
+	}
 
-		Expect(app.Exchange(code)).To(BeOAuthError("invalid_grant"))
+	reply := app.Exchange(app.Code(), Scope(requested+" "+extra))
+
+	if !reply.Grants() {
+		Expect(reply).To(BeRefusal())
+		return
+	}
+	if tokens := reply.Tokens(); lacksExtra(tokens) && refreshes && tokens.Refresh != "" {
+		op.Case("after a refresh", func() { lacksExtra(app.Refresh(tokens.Refresh).Tokens()) })
 	}
 }
 

@@ -11,22 +11,26 @@ import (
 )
 
 const (
-	// entropyRequired falls short of the text's 128 bits so that a random UUID, with 122, only warns.
-	entropyRequired    = 120
+	entropyRequired    = 128
 	entropyRecommended = 160
 	entropySamples     = 6
+	// entropyDoubt allows for the last character of base64, which may be the same in all samples by chance.
+	entropyDoubt = 2
 )
 
-var entropySecretsIssued = AllOf(DynamicRegistration, tokenTrait("The provider gives registered clients no secret.", func(op *Session) bool {
-	return op.NewApp(MainClient).Secret != ""
-}))
+var entropySecretsIssued = AllOf(DynamicRegistration, Need{Test: func(op *Session) *Lack {
+	if op.AppFor(OrdinaryClient).Secret == "" {
+		return NotOffered("The provider gives registered clients no secret.")
+	}
+	return nil
+}})
 
 func entropyChecks() []Check {
-	const requires = "The characters that vary have room for about 128 bits. A random UUID, with 122, is left to the warning about 160."
+	const requires = "The characters that vary have room for 128 bits, which a random UUID, with 122, has not."
 	return []Check{{
 		ID: "entropy.codes", Title: "Codes are too long to guess",
 		Rule:     Must(RFC6749, "10.10"),
-		Sends:    "Six sign-ins, in two sessions.",
+		Sends:    "Six sign-ins, in two sessions, of two users if there are two.",
 		Requires: "No code comes twice. " + requires,
 		Why:      "A guessed code is somebody's sign-in.",
 		Mend:     "Make each code from 32 bytes of a cryptographic random source.",
@@ -34,15 +38,22 @@ func entropyChecks() []Check {
 	}, {
 		ID: "entropy.tokens", Title: "Access and refresh tokens are too long to guess",
 		Rule:     Must(RFC6749, "10.10"),
-		Sends:    "Six sign-ins, in two sessions.",
-		Requires: requires + " A JWT's signature counts.",
+		Sends:    "Six sign-ins, in two sessions, of two users if there are two.",
+		Requires: "No two users get the same token. " + requires + " A JWT's signature counts.",
 		Why:      "A guessed token is access to somebody's account.",
 		Mend:     "Make each opaque token from 32 bytes of a cryptographic random source.",
-		Run:      func(op *Session) { entropyOfTokens(entropySignIns(op), entropyRequired) },
+		Run: func(op *Session) {
+			signIns := entropySignIns(op)
+			entropyOfTokens(signIns, entropyRequired)
+			if first, last := signIns[0], signIns[entropySamples-1]; op.Has(SecondUser) {
+				shared := first.Access == last.Access || first.Refresh != "" && first.Refresh == last.Refresh
+				That(last.Reply, "whether two users got the same token", shared, Exactly(false))
+			}
+		},
 	}, {
 		ID: "entropy.recommended", Title: "Codes, tokens and secrets have room for 160 random bits",
 		Rule:     Should(RFC6749, "10.10"),
-		Sends:    "Six sign-ins, in two sessions, and six registrations where they are possible.",
+		Sends:    "Six sign-ins, in two sessions, and a few registrations where they are possible.",
 		Requires: "The characters that vary in codes, access tokens, refresh tokens and client secrets have room for 160 bits.",
 		Why:      "The margin matters when millions of tokens are valid at once, and any one will do for an attacker.",
 		Mend:     "Use 32 random bytes; a UUID is too short.",
@@ -57,20 +68,26 @@ func entropyChecks() []Check {
 	}, {
 		ID: "entropy.client-secrets", Title: "The secrets of registered clients are too long to guess",
 		Rule: Must(RFC6749, "10.10"), Needs: Needs(entropySecretsIssued),
-		Sends:    "Six registrations.",
-		Requires: "The characters that vary in the secrets have room for about 128 bits.",
+		Sends:    "Two registrations, and up to six if the secrets seem short.",
+		Requires: "No secret comes twice, and the characters that vary have room for 128 bits.",
 		Why:      "A secret lasts for years, and can be tried at the token endpoint all that time.",
 		Mend:     "Make each secret from at least 32 bytes of a cryptographic random source.",
 		Run:      func(op *Session) { entropyOfSecrets(op, entropyRequired) },
 	}}
 }
 
+// entropyOfSecrets registers no more clients than it takes: further samples could only raise the ceiling.
 func entropyOfSecrets(op *Session, bits int) {
-	secrets := make([]string, entropySamples)
-	for i := range secrets {
-		secrets[i] = op.NewApp(MainClient).Secret
+	secrets := []string{op.AppFor(OrdinaryClient).Secret}
+	for enough := false; !enough && len(secrets) < entropySamples; {
+		secret := op.NewApp(OrdinaryClient).Secret
+		if !op.That("whether two clients got the same secret", slices.Contains(secrets, secret), Exactly(false)) {
+			return
+		}
+		secrets = append(secrets, secret)
+		enough = entropyCeiling(secrets) >= bits
 	}
-	op.That("the bits that client secrets have room for", entropyCeiling(secrets), entropyAtLeast(bits))
+	op.That("the most bits of entropy that client secrets can have", entropyCeiling(secrets), entropyAtLeast(bits))
 }
 
 // entropySignIns uses two sessions, so that a part that is secret but fixed for a session shows as varying.
@@ -82,7 +99,8 @@ func entropySignIns(op *Session) []*Tokens {
 	signIns := make([]*Tokens, entropySamples)
 	for i := range signIns {
 		if i == entropySamples/2 {
-			op.FreshBrowser()
+			users := op.Provider.Config.Users
+			op.FreshBrowserFor(users[min(1, len(users)-1)])
 		}
 		signIns[i] = app.SignIn()
 	}
@@ -95,13 +113,13 @@ func entropyOfCodes(signIns []*Tokens, bits int) {
 		That(signIns[0].Response, "the number of different codes", distinct, Exactly(len(codes)))
 		return
 	}
-	That(signIns[0].Response, "the bits that codes have room for", entropyCeiling(codes), entropyAtLeast(bits))
+	That(signIns[0].Response, "the most bits of entropy that codes can have", entropyCeiling(codes), entropyAtLeast(bits))
 }
 
 func entropyOfTokens(signIns []*Tokens, bits int) {
 	for _, member := range []string{"access_token", "refresh_token"} {
 		if values := entropyValues(signIns, func(t *Tokens) string { return t.Reply.JSON.String(member) }); values[0] != "" {
-			That(signIns[0].Reply, "the bits that "+member+" has room for", entropyCeiling(values), entropyAtLeast(bits))
+			That(signIns[0].Reply, "the most bits of entropy that "+member+" can have", entropyCeiling(values), entropyAtLeast(bits))
 		}
 	}
 }
@@ -119,7 +137,7 @@ func entropyValues(signIns []*Tokens, pick func(*Tokens) string) []string {
 }
 
 func entropyAtLeast(least int) Condition {
-	return Where(fmt.Sprintf("at least %d", least), func(n int) bool { return n >= least })
+	return Where(fmt.Sprintf("at least %d", least), func(n int) bool { return n >= least-entropyDoubt })
 }
 
 // entropyCeiling is the most bits that values like these can hold. Randomness

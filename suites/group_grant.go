@@ -8,7 +8,7 @@ import (
 
 func grantChecks() []Check {
 	return slices.Concat(
-		tokenResponseChecks(), tokenRequestChecks(), tokenErrorChecks(), codeChecks(), codeReplayChecks(),
+		tokenResponseChecks(), tokenRequestChecks(), tokenErrorChecks(), codeChecks(), codeExpiryChecks(), codeReplayChecks(),
 		pkceChecks(), pkceMethodChecks(),
 		refreshChecks(), refreshScopeChecks(), refreshRotationChecks(), refreshIDTokenChecks(), offlineChecks(),
 		clientAuthMethodChecks(), clientAuthRefusalChecks(), clientAssertionChecks(), clientAssertionKeyChecks(),

@@ -5,7 +5,6 @@ import (
 	"net/http"
 	"slices"
 	"strings"
-	"time"
 
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
@@ -14,17 +13,20 @@ import (
 func introspectionChecks() []Check {
 	return []Check{{
 		ID: "introspection.live-token-active", Title: "A new access token is reported as active",
-		// A provider may keep a token from any caller, even its own client, so this only warns.
-		Rule: Should(RFC7662, "2.2"), Needs: Needs(introspectionOpen),
-		Sends:    "A client's new access token, with and without a hint.",
-		Requires: "The answer has active true, unless the provider's policy keeps the token from its own client.",
+		Rule: Must(RFC7662, "2.2"), Needs: Needs(forIntrospectedClient(IntrospectionOfferedFor)),
+		Sends:    "A new access token, with and without a hint, by its own client or else by the target's resource server.",
+		Requires: "The answer has active true. A provider may keep a token from its own client, so active false only warns there, and only if the client is the token's audience.",
 		Why:      "An API that relies on introspection refuses every token that is reported as inactive.",
 		Mend:     "Look in the store of access tokens. If the answer is policy, let this client introspect its own tokens.",
 		Run: func(op *Session) {
-			app := op.AppFor(ConfidentialClient)
+			app, caller := introspectionApps(op)
 			token := app.SignIn().Access
-			op.Case("with no hint", func() { Expect(app.Introspect(token)).To(introspectionBeActive) })
-			op.Case("with a hint", func() { Expect(app.Introspect(token, revocationHint("access_token"))).To(introspectionBeActive) })
+			judge := func(reply *Reply) {
+				mayBePolicy := reply.OK() && reply.JSON.Has("active") && !caller.Metadata.Bool("resource_server")
+				op.Under(promisedIf(!mayBePolicy, RFC7662, "2.2"), func() { Expect(reply).To(introspectionBeActive) })
+			}
+			op.Case("with no hint", func() { judge(caller.Introspect(token)) })
+			op.Case("with a hint", func() { judge(caller.Introspect(token, revocationHint("access_token"))) })
 		},
 	}, {
 		ID: "introspection.response-format", Title: "An introspection answer is a JSON object with a Boolean active",
@@ -34,11 +36,11 @@ func introspectionChecks() []Check {
 		Why:      "Many languages take the string \"false\" for true, and would let a dead token in.",
 		Mend:     "Always write active, as a JSON Boolean, and set Content-Type.",
 		Run: func(op *Session) {
-			app := op.AppFor(ConfidentialClient)
+			app, caller := introspectionAdmitted(op)
 			wellFormed := []Matcher[*Reply]{HaveStatus(http.StatusOK), HaveMediaType("application/json"), HaveMember("active", ABoolean)}
-			op.Case("a live token", func() { Expect(app.Introspect(app.SignIn().Access)).To(wellFormed...) })
+			op.Case("a live token", func() { Expect(caller.Introspect(app.SignIn().Access)).To(wellFormed...) })
 			op.Case("an unknown token", func() {
-				if reply := app.Introspect(Random()); reply.OK() {
+				if reply := caller.Introspect(Random()); reply.OK() {
 					Expect(reply).To(wellFormed...)
 				}
 			})
@@ -51,7 +53,7 @@ func introspectionChecks() []Check {
 		Why:      "Typed libraries fail on the whole answer, for example when scope is an array.",
 		Mend:     "Write scope as one space-separated string, and times as whole seconds.",
 		Run: func(op *Session) {
-			app := op.AppFor(ConfidentialClient)
+			app, caller := introspectionApps(op)
 			integer := Where("an integer", func(number json.Number) bool {
 				_, err := number.Int64()
 				return err == nil
@@ -63,27 +65,30 @@ func introspectionChecks() []Check {
 			for _, name := range []string{"scope", "client_id", "username", "token_type", "sub", "iss", "jti"} {
 				types = append(types, HaveMember(name, Optional(AString)))
 			}
-			op.Case("access token", func() { Expect(app.Introspect(app.SignIn().Access)).To(types...) })
-			if op.Has(RefreshFor(ConfidentialClient)) {
-				op.Case("refresh token", func() { Expect(app.Introspect(app.SignInForRefresh().Refresh)).To(types...) })
+			op.Case("access token", func() { Expect(caller.Introspect(app.SignIn().Access)).To(append(types, introspectionBeActive)...) })
+			if op.Has(introspectionOfRefreshTokens) {
+				op.Case("refresh token", func() { Expect(introspectionRefreshCaller(op).Introspect(app.SignInForRefresh().Refresh)).To(types...) })
 			}
 		},
 	}, {
 		ID: "introspection.describes-the-token", Title: "Introspection agrees with what was issued",
 		Rule: Must(RFC7662, "2.2"), Needs: Needs(introspectionOfAccessTokens),
-		Sends:    "An access token, asked about by its own client and by another.",
+		Sends:    "An access token, asked about by its own client or the resource server, and by another client.",
 		Requires: "Where present, client_id, token_type, iss, sub, iat and exp are those of the token, and scope holds nothing that was not granted.",
 		Why:      "An API decides on these values alone.",
 		Mend:     "Fill the answer from the token's own record, not from the caller or the client's settings.",
 		Run: func(op *Session) {
-			app := op.AppFor(ConfidentialClient)
+			app, caller := introspectionApps(op)
 			tokens := app.SignIn()
 			truthful := introspectionTruths(op, app, tokens)
-			op.Case("its own client", func() {
-				reply := app.Introspect(tokens.Access)
+			op.Case("asked by "+caller.Description(), func() {
+				reply := caller.Introspect(tokens.Access)
+				if !Expect(reply).To(introspectionBeActive) {
+					return
+				}
 				Expect(reply).To(truthful...)
 				// Only a JWT shows its subject, and another caller may be given a pseudonym.
-				if jwt, err := rpclient.ParseJWT(tokens.Access); err == nil && AString.Holds(jwt.Claims["sub"]) && AString.Holds(reply.JSON["sub"]) {
+				if jwt, err := rpclient.ParseJWT(tokens.Access); err == nil && caller.ID == app.ID && AString.Holds(jwt.Claims["sub"]) && AString.Holds(reply.JSON["sub"]) {
 					Expect(reply).To(HaveMember("sub", Exactly(jwt.Claims["sub"])))
 				}
 			})
@@ -103,14 +108,14 @@ func introspectionChecks() []Check {
 		Why:      "The caller often cannot know what kind of token it was given.",
 		Mend:     "Use the hint only to order the search, and go on to the other token types.",
 		Run: func(op *Session) {
-			app := op.AppFor(ConfidentialClient)
+			app, caller := introspectionApps(op)
 			access := app.SignIn().Access
 			for _, hint := range []string{"refresh_token", "future_token"} {
-				op.Case("access token, hint "+hint, func() { Expect(app.Introspect(access, revocationHint(hint))).To(introspectionBeActive) })
+				op.Case("access token, hint "+hint, func() { Expect(caller.Introspect(access, revocationHint(hint))).To(introspectionBeActive) })
 			}
 			if op.Has(introspectionOfRefreshTokens) {
 				op.Case("refresh token, hint access_token", func() {
-					Expect(app.Introspect(app.SignInForRefresh().Refresh, revocationHint("access_token"))).To(introspectionBeActive)
+					Expect(introspectionRefreshCaller(op).Introspect(app.SignInForRefresh().Refresh, revocationHint("access_token"))).To(introspectionBeActive)
 				})
 			}
 		},
@@ -132,7 +137,7 @@ func introspectionTruths(op *Session, app *App, tokens *Tokens) []Matcher[*Reply
 	if jwt, err := rpclient.ParseJWT(tokens.Access); err == nil && jwt.Claims.String("iss") != "" {
 		issuer = Or(issuer, Exactly(jwt.Claims.String("iss")))
 	}
-	past := Where("a time in seconds that has come", Near(op.Now().Add(-introspectionLongestLife/2), introspectionLongestLife/2+ClockSkew).Holds)
+	past := Where("a time in seconds that has come", Near(op.Now().Add(-longestBelievableLife/2), longestBelievableLife/2+ClockSkew).Holds)
 	truths := []Matcher[*Reply]{
 		where("client_id", AString, Exactly(app.ID)),
 		where("iss", AString, issuer),
@@ -142,68 +147,11 @@ func introspectionTruths(op *Session, app *App, tokens *Tokens) []Matcher[*Reply
 	if tokenType := issued.String("token_type"); tokenType != "" {
 		truths = append(truths, where("token_type", AString, Or(AnyCase(tokenType), AnyCase("Bearer"))))
 	}
-	if lifetime, ok := introspectionLifetime(tokens); ok {
+	if lifetime, ok := believableLifetime(issued.Int("expires_in")); ok {
 		truths = append(truths, where("exp", ANumber, Near(op.Now().Add(lifetime), ClockSkew)))
 	}
 	granted := strings.Fields(issued.String("scope") + " " + tokens.Response.Sent.Get("scope"))
 	return append(truths, where("scope", AString, Where("nothing beyond "+Show(strings.Join(slices.Compact(granted), " ")), func(scope string) bool {
 		return !slices.ContainsFunc(strings.Fields(scope), func(value string) bool { return !slices.Contains(granted, value) })
 	})))
-}
-
-const introspectionLongestLife = 366 * 24 * time.Hour
-
-// introspectionLifetime is expires_in, if that is a believable number of seconds.
-func introspectionLifetime(tokens *Tokens) (time.Duration, bool) {
-	seconds, ok := tokens.Reply.JSON.Int("expires_in")
-	return time.Duration(seconds) * time.Second, ok && seconds > 0 && seconds <= int64(introspectionLongestLife/time.Second)
-}
-
-// These two forgive a wrong type of active, which response-format reports.
-var (
-	introspectionBeActive Matcher[*Reply] = func(r *Reply) []Mismatch {
-		return Unless(r.JSON.Bool("active"), "the token", "active", introspectionVerdict(r))
-	}
-	introspectionNotBeActive Matcher[*Reply] = func(r *Reply) []Mismatch {
-		return Unless(!r.JSON.Bool("active"), "the token", "inactive", introspectionVerdict(r))
-	}
-)
-
-func introspectionVerdict(r *Reply) string {
-	if !r.JSON.Has("active") {
-		return r.String()
-	}
-	return "active " + Show(r.JSON["active"])
-}
-
-var (
-	// introspectionOpen needs leave to introspect: some providers give it only to
-	// APIs, which have credentials of their own.
-	introspectionOpen = AllOf(Introspection, Client(ConfidentialClient), Need{Test: func(op *Session) *Lack {
-		return Remember(op, "introspection open", func() *Lack {
-			app := op.AppFor(ConfidentialClient)
-			// The token is a live one, since an unknown one may wrongly get 401 too.
-			reply := app.Introspect(app.SignIn().Access)
-			if reply.Status == http.StatusUnauthorized || reply.Status == http.StatusForbidden || reply.JSON.String("error") == "unauthorized_client" {
-				return NotConfigured("The provider does not let client "+Show(app.ID)+" introspect.", "Allow it at the provider.")
-			}
-			return nil
-		})
-	}})
-
-	// A provider may keep any token from any caller (RFC 7662 2.2). Where these
-	// needs are met, they are also the control for a token that must be inactive.
-	introspectionOfAccessTokens = AllOf(introspectionOpen, introspectionOf("access_token", func(app *App) string {
-		return app.SignIn().Access
-	}))
-	introspectionOfRefreshTokens = AllOf(introspectionOpen, refreshWorks, RefreshFor(ConfidentialClient), introspectionOf("refresh_token", func(app *App) string {
-		return app.SignInForRefresh().Refresh
-	}))
-)
-
-func introspectionOf(kind string, issue func(*App) string) Need {
-	return Witnessed("The provider tells a client nothing about its own "+strings.ReplaceAll(kind, "_", " ")+".", func(op *Session) bool {
-		app := op.AppFor(ConfidentialClient)
-		return app.Introspect(issue(app), revocationHint(kind)).JSON.Bool("active")
-	})
 }

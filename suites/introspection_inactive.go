@@ -21,14 +21,12 @@ func introspectionInactiveChecks() []Check {
 		Why:      "An API takes an error for an outage, and answers 500 where it should answer 401.",
 		Mend:     "Turn every failure to parse or find a token into active false.",
 		Run: func(op *Session) {
-			app := op.AppFor(ConfidentialClient)
-			introspectionAnswers(app)
-			ask := func(token string, answered Matcher[*Reply]) {
-				Expect(app.Introspect(token)).To(answered, introspectionNotBeActive)
-			}
-			op.Case("random text", func() { ask(Random(), BeOK()) })
-			op.Case("text with dots and spaces", func() { ask("not a.token.at all", BeOK()) })
-			op.Case("a JWT from elsewhere", func() { ask(introspectionForeignJWT(op), okOrUnsupported) })
+			_, caller := introspectionAnswering(op)
+			op.Case("random text", func() { Expect(caller.Introspect(Random())).To(introspectionBeInactive) })
+			op.Case("text with dots and spaces", func() { Expect(caller.Introspect("not a.token.at all")).To(introspectionBeInactive) })
+			op.Case("a JWT from elsewhere", func() {
+				Expect(caller.Introspect(introspectionForeignJWT(op))).To(Either(introspectionBeInactive, BeOAuthError("unsupported_token_type")))
+			})
 		},
 	}, {
 		ID: "introspection.foreign-jwt-is-no-error", Title: "Another issuer's JWT is not refused as a type of token",
@@ -40,11 +38,10 @@ func introspectionInactiveChecks() []Check {
 		Why:      "An API passes on whatever token it is given, and takes an error for an outage.",
 		Mend:     "Answer active false to a token of any form that you do not look up.",
 		Run: func(op *Session) {
-			app := op.AppFor(ConfidentialClient)
-			introspectionAnswers(app)
+			_, caller := introspectionAnswering(op)
 
 			// Every other wrong answer is the finding of unknown-token-inactive.
-			Expect(app.Introspect(introspectionForeignJWT(op))).To(func(r *Reply) []Mismatch {
+			Expect(caller.Introspect(introspectionForeignJWT(op))).To(func(r *Reply) []Mismatch {
 				return Unless(r.JSON.String("error") != "unsupported_token_type", "the answer", "active false", r.String())
 			})
 		},
@@ -53,87 +50,66 @@ func introspectionInactiveChecks() []Check {
 		Rule:     Must(RFC7662, "4"),
 		Needs:    Needs(Revocation, AnyOf(introspectionOfRevocableRefreshTokens, introspectionOfRevocableAccessTokens)),
 		Sends:    "Tokens that have been revoked, and that the token endpoint or UserInfo now refuses.",
-		Requires: "Introspection agrees: they are not active.",
+		Requires: "Introspection agrees within a few seconds: it answers active false, and no error.",
 		Why:      "Learning of a revocation is the main reason for an API to introspect.",
 		Mend:     "Consult the revocation records, also for a JWT whose signature and expiry are sound.",
-		Run: func(op *Session) {
-			app := op.AppFor(ConfidentialClient)
-			if op.Has(introspectionOfRevocableAccessTokens) {
-				op.Case("access token", func() {
-					token := app.SignIn().Access
-					app.Introspect(token) // fills any cache
-					app.Revoke(token, revocationHint("access_token"))
-					Expect(app.Introspect(token)).To(introspectionNotBeActive)
-				})
-			}
-			if !op.Has(introspectionOfRevocableRefreshTokens) {
-				return
-			}
-			op.Case("refresh token", func() {
-				tokens := app.SignInForRefresh()
-				app.Introspect(tokens.Refresh, revocationHint("refresh_token")) // fills any cache
-				app.Revoke(tokens.Refresh, revocationHint("refresh_token"))
-				refresh, access := app.Introspect(tokens.Refresh, revocationHint("refresh_token")), app.Introspect(tokens.Access)
-				accessEnded := op.Has(UserInfo) && !op.UserInfo(tokens.Access).OK()
-				if app.Refresh(tokens.Refresh).Grants() {
-					op.Abort("the revocation left the refresh token working")
-				}
-				Expect(refresh).To(introspectionNotBeActive)
-				if accessEnded && op.Has(revocationOfAccessTokens) {
-					op.Case("the access token that ended with it", func() { Expect(access).To(introspectionNotBeActive) })
-				}
-			})
-		},
+		Run:      introspectionSeesRevocation,
 	}, {
 		ID: "introspection.expired-token-inactive", Title: "An expired access token is reported as inactive",
-		Rule: Must(RFC7662, "4"), Needs: Needs(introspectionOfAccessTokens, introspectionCanOutwait), Waits: time.Second,
-		Sends:    "An access token some time after its expires_in has passed.",
-		Requires: "It is not active.",
+		Rule: Must(RFC7662, "4"), Needs: Needs(introspectionOfAccessTokens), Waits: expiryLeeway,
+		Sends:    "An access token after its lifetime: its expires_in, or else the one in the target file.",
+		Requires: "The answer is active false, a minute late at most, and no error.",
 		Why:      "An API that introspects leaves the expiry to the provider.",
 		Mend:     "Compare the token's expiry with the clock; do not rely on a job that deletes old tokens.",
 		Run: func(op *Session) {
 			app := introspectionShortLivedApp(op)
-			tokens := app.SignIn()
-			lifetime, _ := introspectionLifetime(tokens)
-			if !app.Introspect(tokens.Access).JSON.Bool("active") {
-				op.Abort("the token is inactive even before it has expired")
-			}
+			caller := app.Introspector()
 
-			op.Wait(lifetime + ClockSkew)
+			reply := presentExpired(op, introspectionLifetime(op, app), func() func() *Reply {
+				token := app.SignIn().Access
+				if !caller.Introspect(token).JSON.Bool("active") {
+					op.Abort("the token is inactive even before it has expired")
+				}
+				return func() *Reply { return caller.Introspect(token) }
+			})
 
-			Expect(app.Introspect(tokens.Access)).To(introspectionNotBeActive)
+			Expect(reply).To(introspectionBeInactive)
 		},
 	}, {
 		ID: "introspection.replaced-refresh-token-inactive", Title: "A refresh token that rotation has ended is reported as inactive",
-		Rule: Must(RFC7662, "4"), Needs: Needs(introspectionOfRefreshTokens),
+		Rule: Must(RFC7662, "4"), Needs: Needs(introspectionOfRefreshTokens), EndsSessions: true,
 		Sends:    "A refresh token that has been used once, first to introspection and then to the token endpoint.",
 		Requires: "If introspection calls it active, it still works.",
 		Why:      "The two endpoints must not disagree on whether a token is alive.",
 		Mend:     "Treat a refresh token that has been replaced as revoked.",
 		Run: func(op *Session) {
-			app := op.AppFor(ConfidentialClient)
+			app, caller := op.AppFor(introspectedClient(op)), introspectionRefreshCaller(op)
 			old := app.SignInForRefresh().Refresh
 			app.Refresh(old).Tokens()
 
-			reply := app.Introspect(old, revocationHint("refresh_token"))
+			reply := caller.Introspect(old, revocationHint("refresh_token"))
 
 			if app.Refresh(old).Grants() {
 				Expect(reply).To(BeOK())
 				return
 			}
-			Expect(reply).To(introspectionNotBeActive)
+			Expect(reply).To(introspectionBeInactive)
 		},
 	}, {
 		ID: "introspection.forged-token-inactive", Title: "An access token with a false signature is reported as inactive",
-		Rule: Must(RFC7662, "4"), Needs: Needs(introspectionOfAccessTokens, introspectionSignedTokens),
+		Rule: Must(RFC7662, "4"), Needs: Needs(introspectionOfAccessTokens),
 		Sends:    "A real JWT access token with a changed payload, with another key's signature, and with the algorithm none.",
-		Requires: "None of them is active.",
+		Requires: "The answer to each is active false, and no error.",
 		Why:      "Otherwise anyone can write a token that every API accepts.",
 		Mend:     "Verify the signature before reading any claim, jti included.",
 		Run: func(op *Session) {
-			app := op.AppFor(ConfidentialClient)
-			for _, forged := range forgeriesOf(op, app.SignIn().AccessToken()) {
-				op.Case(forged.label, func() { Expect(app.Introspect(forged.token)).To(introspectionNotBeActive) })
+			app, caller := introspectionApps(op)
+			tokens := app.SignIn()
+			if _, err := rpclient.ParseJWT(tokens.Access); err != nil {
+				op.Skip(NotOffered("The provider's access tokens are not JWTs."))
+			}
+			for _, forged := range forgeriesOf(op, tokens.AccessToken()) {
+				op.Case(forged.label, func() { Expect(caller.Introspect(forged.token)).To(introspectionBeInactive) })
 			}
 		},
 	}, {
@@ -144,8 +120,7 @@ func introspectionInactiveChecks() []Check {
 		Why:      "The reason, or the token's user, tells a caller more about the provider's state than it needs.",
 		Mend:     "Answer {\"active\": false} and nothing else.",
 		Run: func(op *Session) {
-			app := op.AppFor(ConfidentialClient)
-			introspectionAnswers(app)
+			app, caller := introspectionAnswering(op)
 			sayNoMore := func(r *Reply) []Mismatch {
 				more := slices.DeleteFunc(slices.Sorted(maps.Keys(r.JSON)), func(name string) bool {
 					return name == "active" || r.JSON[name] == nil || r.JSON[name] == ""
@@ -153,12 +128,12 @@ func introspectionInactiveChecks() []Check {
 				inactive := r.OK() && !r.JSON.Bool("active")
 				return Unless(!inactive || len(more) == 0, "the members beside active", "none", strings.Join(more, ", "))
 			}
-			op.Case("unknown", func() { Expect(app.Introspect(Random())).To(sayNoMore) })
-			if op.Has(Revocation) {
+			op.Case("unknown", func() { Expect(caller.Introspect(Random())).To(sayNoMore) })
+			if op.Has(Revocation) && (!op.Has(UserInfo) || op.Has(revocationOfAccessTokens)) {
 				op.Case("revoked", func() {
 					token := app.SignIn().Access
 					app.Revoke(token)
-					Expect(app.Introspect(token)).To(sayNoMore)
+					Expect(caller.IntrospectSoon(revocationChange, token)).To(sayNoMore)
 				})
 			}
 		},
@@ -168,25 +143,55 @@ func introspectionInactiveChecks() []Check {
 var (
 	introspectionOfRevocableRefreshTokens = AllOf(introspectionOfRefreshTokens, revocationOfRefreshTokens)
 	introspectionOfRevocableAccessTokens  = AllOf(introspectionOfAccessTokens, revocationOfAccessTokens)
-
-	introspectionSignedTokens = Need{Test: func(op *Session) *Lack {
-		if _, err := rpclient.ParseJWT(op.AppFor(ConfidentialClient).SignIn().Access); err != nil {
-			return NotOffered("The provider's access tokens are not JWTs.")
-		}
-		return nil
-	}}
-
-	introspectionCanOutwait = Need{Test: func(op *Session) *Lack {
-		lifetime, known := introspectionLifetime(introspectionShortLivedApp(op).SignIn())
-		if !known {
-			return NotOffered("The provider does not say when its access tokens expire.")
-		}
-		return Waiting(lifetime + ClockSkew).Test(op)
-	}}
 )
 
-// introspectionAnswers is the control: a question about a live token gets an answer, whichever it is.
-func introspectionAnswers(app *App) { app.Introspect(app.SignIn().Access).Object() }
+// introspectionAnswering has the control: a question about a live token gets an answer, whichever it is.
+func introspectionAnswering(op *Session) (app, caller *App) {
+	app, caller = introspectionAdmitted(op)
+	caller.Introspect(app.SignIn().Access).Object()
+	return app, caller
+}
+
+func introspectionSeesRevocation(op *Session) {
+	app, accessToo := op.AppFor(introspectedClient(op)), op.Has(introspectionOfRevocableAccessTokens)
+	// The first look is the control, and fills any cache.
+	expectEnded := func(caller *App, token string, hint Edit) {
+		if !caller.Introspect(token, hint).JSON.Bool("active") {
+			op.Abort("the token is inactive even before it is revoked")
+		}
+		app.Revoke(token, hint)
+		if Expect(caller.IntrospectSoon(revocationChange, token, hint)).To(introspectionBeInactive) {
+			op.Case("asked again", func() { Expect(caller.Introspect(token)).To(introspectionBeInactive) })
+		}
+	}
+	if accessToo {
+		op.Case("access token", func() { expectEnded(app.Introspector(), app.SignIn().Access, revocationHint("access_token")) })
+	}
+	if !op.Has(introspectionOfRevocableRefreshTokens) {
+		return
+	}
+	op.Case("refresh token", func() {
+		tokens := app.SignInForRefresh()
+		expectEnded(introspectionRefreshCaller(op), tokens.Refresh, revocationHint("refresh_token"))
+		if accessToo && op.UserInfo(tokens.Access).Refuses() {
+			op.Case("the access token that ended with it", func() {
+				Expect(app.Introspector().IntrospectSoon(revocationChange, tokens.Access)).To(introspectionBeInactive)
+			})
+		}
+	})
+}
+
+func introspectionLifetime(op *Session, app *App) time.Duration {
+	if lifetime, known := believableLifetime(app.SignIn().Reply.JSON.Int("expires_in")); known {
+		return lifetime
+	}
+	stated := op.Provider.Config.Lifetimes.AccessToken
+	if stated == 0 {
+		op.Skip(NotConfigured("Neither the target nor the provider says how long an access token lasts.", "Add lifetimes.access_token to the target file."))
+	}
+	op.RestsOn("lifetimes.access_token")
+	return stated
+}
 
 // introspectionShortLivedApp prefers a client whose tokens are quick to expire.
 func introspectionShortLivedApp(op *Session) *App {
@@ -194,10 +199,10 @@ func introspectionShortLivedApp(op *Session) *App {
 		Name: "a client with a secret and an access_token_lifetime in its metadata", Static: true,
 		Fits: func(c rpclient.Client) bool { return c.Secret != "" && c.Metadata.Has("access_token_lifetime") },
 	}
-	if op.Has(Client(shortLived)) {
+	if op.Has(IntrospectionFor(shortLived)) {
 		return op.AppFor(shortLived)
 	}
-	return op.AppFor(ConfidentialClient)
+	return op.AppFor(introspectedClient(op))
 }
 
 // introspectionForeignJWT is a sound access token of an issuer that does not exist.

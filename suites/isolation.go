@@ -20,7 +20,7 @@ func isolationChecks() []Check {
 		Run:      func(op *Session) { isolationExpectRefused(op, codeGrant(op.App())) },
 	}, {
 		ID: "isolation.refresh-token", Title: "A refresh token is useless at another issuer",
-		Rule: Must(RFC6749, "6"), Needs: Needs(isolationOtherIssuer, refreshWorks),
+		Rule: Must(RFC6749, "6"), Needs: Needs(isolationOtherIssuer, Refresh),
 		Sends:    "A sound refresh to the token endpoint of the other issuer on the same server.",
 		Requires: "The request is refused.",
 		Why:      "A user of one tenant would get lasting access to another.",
@@ -45,7 +45,7 @@ func isolationChecks() []Check {
 func isolationEndpoint(op *Session, member string) string {
 	address := op.FetchDiscoveryOf(op.Provider.Config.OtherIssuer).Object().String(member)
 	if address == "" || address == op.Endpoint(member) {
-		op.Abort("other_issuer has no %s of its own", member)
+		op.Skip(NotOffered("The other issuer has no %s of its own.", member))
 	}
 	return address
 }
@@ -53,7 +53,11 @@ func isolationEndpoint(op *Session, member string) string {
 func isolationExpectRefused(op *Session, grant tokenGrant) {
 	grant.request().Tokens()
 	endpoint := isolationEndpoint(op, "token_endpoint")
-	credentials, err := grant.app.Credentials(endpoint, op.Now())
+	audience := endpoint
+	if grant.app.ClientAssertionAudience() == op.Issuer() {
+		audience = op.Provider.Config.OtherIssuer
+	}
+	credentials, err := grant.app.Credentials(audience, op.Now())
 	op.Require(err)
 
 	reply := grant.request(credentials, func(r *rpclient.Request) { r.URL = endpoint })

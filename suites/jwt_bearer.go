@@ -1,38 +1,22 @@
 package suites
 
 import (
-	"time"
-
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
-	"github.com/opvet/opvet/suites/target"
 )
 
-const jwtBearerGrantType = "urn:ietf:params:oauth:grant-type:jwt-bearer"
-
-var jwtBearerClient = target.Want{Name: "a client with the JWT bearer grant", Metadata: Object{"grant_types": []string{jwtBearerGrantType}}}
-
 func jwtBearerChecks() []Check {
-	offered := AllOf(
-		Listed("grant_types_supported", jwtBearerGrantType),
-		Configured(func(c *target.Config) bool { return c.TrustedIssuer != nil },
-			"The target names no issuer whose assertions the provider trusts.", "Add trusted_issuer to the target file."),
-		Client(jwtBearerClient),
-	)
-	works := AllOf(offered, Witnessed("The provider refuses a sound assertion grant; see jwt-bearer.redeemable.", func(op *Session) bool {
-		use := jwtBearerUse(op, op.AppFor(jwtBearerClient))
-		return use.send(use.signed(nil)).Grants()
-	}))
-	needs := Needs(works)
+	needs := Needs(JWTGrantWorks)
 	return []Check{{
 		ID: "jwt-bearer.redeemable", Title: "A trusted issuer's assertion buys an access token",
-		Rule: May(RFC7523, "2.1"), Needs: Needs(offered),
-		Sends:    "A JWT bearer grant with a sound assertion from the target's trusted issuer.",
+		Rule: Must(RFC7523, "2.1"), Needs: Needs(JWTGrantOffered),
+		Sends:    "A JWT bearer grant with a sound assertion from the target's trusted issuer, addressed to the token endpoint or, if that is refused, to the issuer.",
 		Requires: "An access token is issued.",
 		Why:      "Discovery offers the grant, and services rely on it to act for a user who is not there.",
-		Mend:     "Register the issuer and its key, and accept the token endpoint as audience.",
+		Mend:     "Register the issuer and its key, and accept the token endpoint or the issuer as audience.",
 		Run: func(op *Session) {
-			use := jwtBearerUse(op, op.AppFor(jwtBearerClient))
+			use := jwtBearerUse(op, op.AppFor(JWTGrantClient))
+			op.RestsOn("trusted_issuer")
 
 			Expect(use.send(use.signed(nil))).To(IssueTokens())
 		},
@@ -87,15 +71,18 @@ func jwtBearerChecks() []Check {
 	}, {
 		ID: "jwt-bearer.client-credentials-checked", Title: "Client credentials beside an assertion grant are verified",
 		Rule: Must(RFC7523, "3.1"),
-		Needs: Needs(works, tokenTrait("The client with the JWT bearer grant has no credentials.", func(op *Session) bool {
-			return op.AppFor(jwtBearerClient).AuthMethod != rpclient.NoAuth
-		})),
+		Needs: Needs(JWTGrantWorks, Need{Test: func(op *Session) *Lack {
+			if op.AppFor(JWTGrantClient).AuthMethod == rpclient.NoAuth {
+				return NotConfigured("The client with the JWT bearer grant has no credentials.", "List a confidential one first in the target file.")
+			}
+			return nil
+		}}),
 		Sends:    "A sound assertion with a wrong client secret or key.",
 		Requires: "The token endpoint answers invalid_client.",
 		Why:      "The token would be issued in the name of a client that never asked for it.",
 		Mend:     "Authenticate the client whenever credentials are sent, even where they are optional.",
 		Run: jwtBearerCases(func(u assertionUse) {
-			impostor := u.op.AppFor(jwtBearerClient).WithSecret(Random() + Random())
+			impostor := u.op.AppFor(JWTGrantClient).WithSecret(Random() + Random())
 			if key := impostor.Key; key != nil {
 				impostor.Key = assertionKey(u.op, key.Alg, "forger")
 				impostor.Key.ID = key.ID
@@ -107,33 +94,15 @@ func jwtBearerChecks() []Check {
 
 func jwtBearerCases(cases func(assertionUse)) func(*Session) {
 	return func(op *Session) {
-		use := jwtBearerUse(op, op.AppFor(jwtBearerClient))
+		use := jwtBearerUse(op, op.AppFor(JWTGrantClient))
 		use.send(use.signed(nil)).Tokens()
 		cases(use)
 	}
 }
 
 func jwtBearerUse(op *Session, app *App) assertionUse {
-	trusted := op.Provider.Config.TrustedIssuer
-	key, err := trusted.Key()
-	op.Require(err)
-	if key == nil {
-		op.Abort("trusted_issuer in the target file has no private_key or private_key_file")
-	}
 	return assertionUse{
-		op: op, key: key, refusal: "invalid_grant",
-		claims: func() Object {
-			return Object{
-				"iss": trusted.Issuer, "sub": trusted.Subject, "aud": op.Endpoint("token_endpoint"),
-				"jti": Random(), "iat": op.Now().Unix(), "exp": op.Now().Add(time.Minute).Unix(),
-			}
-		},
-		send: func(assertion string) *Reply {
-			edits := []Edit{Set("grant_type", jwtBearerGrantType), Set("assertion", assertion)}
-			if scope := app.Metadata.String("scope"); scope != "" {
-				edits = append(edits, Scope(scope))
-			}
-			return app.Post("token_endpoint", edits...)
-		},
+		op: op, key: op.TrustedKey(), refusal: "invalid_grant", claims: app.JWTGrantClaims,
+		send: func(assertion string) *Reply { return app.JWTGrant(assertion) },
 	}
 }

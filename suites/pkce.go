@@ -8,7 +8,7 @@ import (
 )
 
 // pkceOffered also finds PKCE in a provider that has it without saying so.
-var pkceOffered = AnyOf(PKCE, tokenTrait("The provider ignores PKCE.", func(op *Session) bool {
+var pkceOffered = AnyOf(PKCE, Works("pkce.supported", "The provider ignores PKCE.", func(op *Session) bool {
 	return !pkceWithWrongVerifier(op.App()).Grants()
 }))
 
@@ -16,17 +16,20 @@ func pkceChecks() []Check {
 	return []Check{{
 		ID: "pkce.supported", Title: "The provider supports PKCE",
 		Rule:     Must(RFC9700, "2.1.1"),
-		Sends:    "A sign-in with an S256 challenge and, unless discovery lists S256, an exchange with a wrong verifier.",
-		Requires: "Discovery lists S256, or the wrong verifier is refused.",
+		Sends:    "A sign-in with an S256 challenge, and an exchange with a wrong verifier.",
+		Requires: "The first gets tokens and the second none, whatever discovery lists.",
 		Why:      "Clients send a challenge and believe that they are protected, whether or not the provider looks at it.",
 		Mend:     "Implement RFC 7636 with S256, and list it in code_challenge_methods_supported.",
 		Run: func(op *Session) {
-			control := op.App().SignIn()
-			if op.Has(PKCE) {
-				Expect(control.Reply).To(IssueTokens())
-				return
-			}
-			Expect(pkceWithWrongVerifier(op.App())).To(BeRefusal())
+			app := op.App()
+			app.SignIn()
+
+			// How it is refused is for pkce.wrong-verifier to judge.
+			reply := pkceWithWrongVerifier(app)
+
+			Expect(reply).To(func(r *Reply) []Mismatch {
+				return Unless(!r.Grants(), "the answer to a wrong code_verifier", "no tokens", r.String())
+			})
 		},
 	}, {
 		ID: "pkce.advertised", Title: "Discovery says that PKCE is supported",
@@ -162,12 +165,17 @@ func pkceWithWrongVerifier(app *App) *Reply {
 	return app.Exchange(app.Code(), Set("code_verifier", NewVerifier()))
 }
 
+func pkceRequiredOf(app *App) bool {
+	response := app.Authorize(WithoutPKCE)
+	return response.Get("code") == "" || !app.Exchange(response).Grants()
+}
+
 func pkceVerifierOf(length int) string { return strings.Repeat(Random(), length)[:length] }
 
 // pkceExpectNoTokens accepts a refusal at either endpoint.
 func pkceExpectNoTokens(app *App, response *Response, edits ...Edit) {
 	if response.Get("code") == "" {
-		Expect(response).To(GrantNothing())
+		Expect(response).To(BeRefused())
 		return
 	}
 	Expect(app.Exchange(response, edits...)).To(BeRefusal())

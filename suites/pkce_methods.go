@@ -7,7 +7,7 @@ var pkceUnknownMethod = Set("code_challenge_method", "S999")
 func pkceMethodChecks() []Check {
 	return []Check{{
 		ID: "pkce.public-client-needs-challenge", Title: "A public client gets no tokens without PKCE",
-		Rule: Should(RFC9700, "2.1.1"), Needs: Needs(pkceOffered, publicClientWorks),
+		Rule: Should(RFC9700, "2.1.1"), Needs: Needs(pkceOffered, PublicClientWorks),
 		Sends:    "A public client's sign-in with no challenge and no verifier.",
 		Requires: "It is refused at either endpoint. The MUST binds the client, so a provider that tolerates this gets a warning.",
 		Why:      "A public client has no secret, so without PKCE its code works for anyone who sees it.",
@@ -21,11 +21,8 @@ func pkceMethodChecks() []Check {
 	}, {
 		ID: "pkce.missing-challenge-error", Title: "Where PKCE is required, a missing challenge gives invalid_request",
 		Rule: Must(RFC7636, "4.4.1"),
-		Needs: Needs(publicClientWorks, tokenTrait("The provider does not require PKCE of public clients.", func(op *Session) bool {
-			app := op.AppFor(PublicClient)
-			response := app.Authorize(WithoutPKCE)
-			return response.Get("code") == "" || !app.Exchange(response).Grants()
-		})),
+		Needs: Needs(pkceOffered, PublicClientWorks, Works("pkce.public-client-needs-challenge", "The provider does not require PKCE of public clients.",
+			func(op *Session) bool { return pkceRequiredOf(op.AppFor(PublicClient)) })),
 		Sends:    "A public client's authorization request without a challenge.",
 		Requires: "The browser returns to the app with invalid_request.",
 		Why:      "Otherwise the user signs in for nothing, and the developer cannot tell why.",
@@ -52,7 +49,7 @@ func pkceMethodChecks() []Check {
 	}, {
 		ID: "pkce.error-explained", Title: "A refusal over PKCE says what was wrong",
 		Rule: Should(RFC7636, "4.4.1"),
-		Needs: Needs(tokenTrait("The provider returns no error over an unknown PKCE method.", func(op *Session) bool {
+		Needs: Needs(pkceOffered, Works("pkce.unknown-method", "The provider returns no error over an unknown PKCE method.", func(op *Session) bool {
 			return ReturnError().Matches(op.App().Authorize(pkceUnknownMethod))
 		})),
 		Sends:    "An authorization request with a made-up code_challenge_method.",

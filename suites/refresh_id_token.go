@@ -12,8 +12,11 @@ import (
 // refreshPause makes the time of a refresh differ from that of the sign-in, in whole seconds.
 const refreshPause = 2 * time.Second
 
-var refreshGivesIDToken = AllOf(refreshWorks, tokenTrait("The provider returns no ID token from a refresh.", func(op *Session) bool {
-	return refreshGrant(op.App()).request().Tokens().ID != ""
+var refreshGivesIDToken = AllOf(Refresh, Probe("an ID token from a refresh", func(op *Session) *Lack {
+	if refreshGrant(op.App()).request().Tokens().ID == "" {
+		return NotOffered("The provider returns no ID token from a refresh.")
+	}
+	return nil
 }))
 
 func refreshIDTokenChecks() []Check {
@@ -26,7 +29,7 @@ func refreshIDTokenChecks() []Check {
 		Mend:     "Build the ID token from the stored grant, with the same code as at the sign-in.",
 		Run: func(op *Session) {
 			refreshGenerations(op, op.App(), 0, refreshSameParties)
-			if op.Has(subjectPairwise, refreshWorksFor(subjectPairwiseClient)) {
+			if op.Has(subjectPairwise, RefreshFor(subjectPairwiseClient)) {
 				op.Case("a pairwise client", func() { refreshGenerations(op, op.AppFor(subjectPairwiseClient), 0, refreshSameParties) })
 			}
 		},

@@ -9,29 +9,37 @@ import (
 )
 
 // refreshNarrowable needs refreshSignInWide to work.
-var refreshNarrowable = AllOf(refreshWorks, tokenTrait("The provider grants no standard scope beside openid, so there is nothing to narrow.",
-	func(op *Session) bool { return refreshSpareScope(op) != "" }))
+var refreshNarrowable = AllOf(Refresh, UsableScopes(MainClient, 1))
 
-// refreshTakesLess leaves the refusal of a narrower scope to refresh.narrowed-scope.
-var refreshTakesLess = AllOf(refreshNarrowable, tokenTrait("The provider refuses a refresh that asks for less.", func(op *Session) bool {
+var refreshTakesLess = AllOf(refreshNarrowable, Works("refresh.narrowed-scope", "The provider refuses a refresh that asks for less.", func(op *Session) bool {
 	grant := refreshSignInWide(op)
-	return grant.app.Refresh(grant.token, Scope(grant.narrow)).Grants()
+	return grant.app.Refresh(grant.first.Refresh, Scope(grant.narrow)).Grants()
 }))
+
+var refreshScopeShows = Probe("the scope of an access token shows", func(op *Session) *Lack {
+	if app := op.App(); !app.TokenFacts(app.SignIn().Access).Has("scope") {
+		return tokenHidden(op, "scope")
+	}
+	return nil
+})
 
 func refreshScopeChecks() []Check {
 	return []Check{{
 		ID: "refresh.omitted-scope", Title: "A refresh that names no scope gets the whole grant",
 		Rule: Must(RFC6749, "6"), Needs: Needs(refreshNarrowable),
-		Sends:    "A refresh without scope, after a sign-in with several scopes.",
-		Requires: "The new access token has the scope of the first.",
+		Sends:    "Two refreshes without scope, after a sign-in with several scopes.",
+		Requires: "Each new access token has the scope of the first.",
 		Why:      "Most clients never send scope here, and would lose rights or gain some that the user never gave.",
 		Mend:     "Default to the scope that is stored with the refresh token.",
 		Run: func(op *Session) {
 			grant := refreshSignInWide(op)
-
-			tokens := grant.app.Refresh(grant.token).Tokens()
-
-			That(tokens.Reply, refreshScopeSubject, strings.Join(tokenScope(op, grant.app, tokens, grant.whole), " "), SameWords(grant.whole))
+			tokens := grant.first
+			for _, label := range []string{"first refresh", "second refresh"} {
+				op.Case(label, func() {
+					tokens = refreshedOrBlocked(op, grant.app, tokens)
+					That(tokens.Reply, refreshScopeSubject, strings.Join(grant.app.GrantedScopes(tokens, grant.whole), " "), SameWords(grant.whole))
+				})
+			}
 		},
 	}, {
 		ID: "refresh.repeated-scope", Title: "A refresh may name the whole grant, in any order",
@@ -42,8 +50,8 @@ func refreshScopeChecks() []Check {
 		Mend:     "Split the scope parameter into words, and compare it with the grant as a set.",
 		Run: func(op *Session) {
 			app := op.App()
-			first := app.SignInForRefresh(Scope("openid " + refreshSpareScope(op)))
-			granted := tokenScope(op, app, first, first.Response.Sent.Get("scope"))
+			first := app.SignInForRefresh(Scope("openid " + app.UsableScopes()[0]))
+			granted := app.GrantedScopes(first, first.Response.Sent.Get("scope"))
 			if slices.Contains(strings.Fields(first.Reply.JSON.String("scope")), "offline_access") {
 				granted = append(granted, "offline_access")
 			}
@@ -61,18 +69,15 @@ func refreshScopeChecks() []Check {
 		Run: func(op *Session) {
 			grant := refreshSignInWide(op)
 
-			reply := grant.app.Refresh(grant.token, Scope(grant.narrow))
+			reply := grant.app.Refresh(grant.first.Refresh, Scope(grant.narrow))
 
 			if Expect(reply).To(IssueTokens()) {
-				That(reply, refreshScopeSubject, tokenScope(op, grant.app, reply.Tokens(), grant.narrow), refreshScopeWithout(grant.spare))
+				That(reply, refreshScopeSubject, grant.app.GrantedScopes(reply.Tokens(), grant.narrow), tokenScopeWithout(grant.spare))
 			}
 		},
 	}, {
 		ID: "refresh.scope-when-different", Title: "A refresh names the scope when it is not the one requested",
-		Rule: Must(RFC6749, "5.1"),
-		Needs: Needs(refreshTakesLess, tokenTrait("Neither the access token nor introspection shows a token's scope.", func(op *Session) bool {
-			return tokenFacts(op, op.App(), op.App().SignIn().Access).Has("scope")
-		})),
+		Rule: Must(RFC6749, "5.1"), Needs: Needs(refreshTakesLess, refreshScopeShows),
 		Sends:    "A refresh that names all of the granted scopes but one.",
 		Requires: "The response names the new token's real scope, or is silent because that is the one requested.",
 		Why:      "A client would pass on a token that can do more than it believes.",
@@ -80,9 +85,9 @@ func refreshScopeChecks() []Check {
 		Run: func(op *Session) {
 			grant := refreshSignInWide(op)
 
-			tokens := grant.app.Refresh(grant.token, Scope(grant.narrow)).Tokens()
+			tokens := grant.app.Refresh(grant.first.Refresh, Scope(grant.narrow)).Tokens()
 
-			tokenExpectReportedScope(tokens, grant.narrow, tokenScope(op, grant.app, tokens, grant.narrow))
+			tokenExpectReportedScope(tokens, grant.narrow, grant.app.GrantedScopes(tokens, grant.narrow))
 		},
 	}, {
 		ID: "refresh.rotation-keeps-scope", Title: "Narrowing one refresh does not shrink the grant",
@@ -93,91 +98,74 @@ func refreshScopeChecks() []Check {
 		Mend:     "Copy the old refresh token's scope to the new one, and narrow only the access token.",
 		Run: func(op *Session) {
 			grant := refreshSignInWide(op)
-			narrowed := grant.app.Refresh(grant.token, Scope(grant.narrow)).Tokens()
+			narrowed := grant.app.Refresh(grant.first.Refresh, Scope(grant.narrow)).Tokens()
 
-			reply := grant.app.Refresh(cmp.Or(narrowed.Refresh, grant.token), Scope(grant.narrow+" "+grant.spare))
+			reply := grant.app.Refresh(cmp.Or(narrowed.Refresh, grant.first.Refresh), Scope(grant.narrow+" "+grant.spare))
 
 			if Expect(reply).To(IssueTokens()) {
-				That(reply, refreshScopeSubject, tokenScope(op, grant.app, reply.Tokens(), grant.whole), Including(grant.spare))
+				That(reply, refreshScopeSubject, grant.app.GrantedScopes(reply.Tokens(), grant.whole), Including(grant.spare))
 			}
 		},
 	}, {
 		ID: "refresh.wider-scope", Title: "A refresh cannot add a scope",
-		Rule: Must(RFC6749, "6"), Needs: Needs(refreshWorks),
-		Sends:    "A refresh that names a scope which the user did not grant.",
+		Rule: Must(RFC6749, "6"), Needs: Needs(Refresh),
+		Sends:    "A refresh that names a scope which the user did not grant, with a new refresh token and with one from a refresh.",
 		Requires: "The token endpoint answers invalid_scope, or issues a token without that scope and says so.",
 		Why:      "An app could give itself rights that the user never saw.",
 		Mend:     "Compare the scope parameter with the refresh token's scope, not with what the client may ask for.",
 		Run: func(op *Session) {
 			app := op.App()
-			refreshGrant(app).request().Tokens()
+			usable := app.UsableScopes()
 			first := app.SignInForRefresh()
-			granted := tokenScope(op, app, first, first.Response.Sent.Get("scope"))
-			extra := tokenUngrantedScope(op, granted)
-			wider := strings.Join(granted, " ") + " " + extra
-
-			reply := app.Refresh(first.Refresh, Scope(wider))
-
-			if reply.Grants() {
-				subject := refreshScopeSubject
-				if !reply.JSON.Has("scope") {
-					subject += ", which the response leaves to be the one requested"
-				}
-				That(reply, subject, tokenScope(op, app, reply.Tokens(), wider), refreshScopeWithout(extra))
-				return
-			}
-			Expect(reply).To(BeOAuthError("invalid_scope"))
+			granted := app.GrantedScopes(first, first.Response.Sent.Get("scope"))
+			extra := tokenUngrantedScope(usable, granted)
+			refreshExpectNoWidening(op, app, first.Refresh, granted, extra)
+			op.Case("after a refresh", func() {
+				refreshExpectNoWidening(op, app, refreshedOrBlocked(op, app, app.SignInForRefresh()).Refresh, granted, extra)
+			})
 		},
 	}}
 }
 
 const refreshScopeSubject = "the new access token's scope"
 
-func refreshScopeWithout(scope string) Condition {
-	return Where("a scope without "+scope, func(words []string) bool { return !slices.Contains(words, scope) })
+// refreshExpectNoWidening asks for one scope more than was granted.
+func refreshExpectNoWidening(op *Session, app *App, token string, granted []string, extra string) {
+	wider := strings.Join(granted, " ") + " " + extra
+
+	reply := app.Refresh(token, Scope(wider))
+
+	if !reply.Grants() {
+		Expect(reply).To(BeOAuthError("invalid_scope"))
+		return
+	}
+	subject, tokens := refreshScopeSubject, reply.Tokens()
+	if !reply.JSON.Has("scope") {
+		subject += ", which the response leaves to be the one requested"
+	}
+	if That(reply, subject, app.GrantedScopes(tokens, wider), tokenScopeWithout(extra)) && tokens.Refresh != "" {
+		next := refreshedOrBlocked(op, app, tokens)
+		That(next.Reply, "the scope of the token from the next refresh", app.GrantedScopes(next, ""), tokenScopeWithout(extra))
+	}
 }
 
 // refreshWideGrant is a refresh token for the whole scope, which is narrow and spare together.
 type refreshWideGrant struct {
 	app                  *App
-	token                string
+	first                *Tokens
 	whole, narrow, spare string
 }
 
 func refreshSignInWide(op *Session) refreshWideGrant {
-	app, spare := op.App(), refreshSpareScope(op)
+	app := op.App()
+	spare := app.UsableScopes()[0]
 	tokens := app.SignInForRefresh(Scope("openid " + spare))
 	requested := tokens.Response.Sent.Get("scope")
-	whole := tokenScope(op, app, tokens, requested)
+	whole := app.GrantedScopes(tokens, requested)
 	narrow := slices.DeleteFunc(slices.Clone(whole), func(scope string) bool { return scope == spare })
 	// Some providers stop renewing the refresh token once offline_access is left out.
 	if slices.Contains(strings.Fields(tokens.Reply.JSON.String("scope")), "offline_access") {
 		narrow = append(narrow, "offline_access")
 	}
-	return refreshWideGrant{app, tokens.Refresh, strings.Join(whole, " "), strings.Join(narrow, " "), spare}
-}
-
-func refreshStandardScopes(op *Session) []string {
-	return slices.DeleteFunc([]string{"email", "profile", "phone", "address"}, func(scope string) bool {
-		return op.Provider.Metadata.Has("scopes_supported") && !op.Provider.Lists("scopes_supported", scope)
-	})
-}
-
-// refreshSpareScope finds a scope that the main client can get, or "". It
-// prefers one that the client does not get unasked, as that may never be dropped.
-func refreshSpareScope(op *Session) string {
-	return Remember(op, "spare scope", func() string {
-		app := op.App()
-		unasked, spare := tokenScope(op, app, app.SignIn(), "openid"), ""
-		for _, scope := range refreshStandardScopes(op) {
-			response := app.Authorize(Scope("openid " + scope))
-			if response.Get("code") == "" || !slices.Contains(tokenScope(op, app, app.Redeem(response), "openid "+scope), scope) {
-				continue
-			}
-			if spare = scope; !slices.Contains(unasked, scope) {
-				break
-			}
-		}
-		return spare
-	})
+	return refreshWideGrant{app, tokens, strings.Join(whole, " "), strings.Join(narrow, " "), spare}
 }

@@ -1,6 +1,7 @@
 package suites
 
 import (
+	"fmt"
 	"slices"
 
 	. "github.com/opvet/opvet/internal/check"
@@ -19,22 +20,28 @@ var (
 
 // No metadata announces RFC 8707. A provider has it if it knows its error, or if the parameter changes a token.
 var (
-	resourceRefusedAtAuthorization = tokenTrait("The authorization endpoint ignores the resource parameter.", func(op *Session) bool {
-		return op.App().Authorize(Set("resource", resourceForeign)).Get("error") == "invalid_target"
+	resourceRefusedAtAuthorization = Probe("invalid_target at authorization", func(op *Session) *Lack {
+		if op.App().Authorize(Set("resource", resourceForeign)).Get("error") != "invalid_target" {
+			return NotOffered("The authorization endpoint does not answer invalid_target to an unknown resource.")
+		}
+		return nil
 	})
-	resourceForUsers = AllOf(Client(resourceUserClient), AnyOf(resourceRefusedAtAuthorization,
-		tokenTrait("The resource parameter does not change a user's token.", func(op *Session) bool {
-			app := op.AppFor(resourceUserClient)
-			response := app.Authorize(resourceOf(app))
-			return response.Get("code") != "" &&
-				!slices.Equal(resourceAudience(op, app, app.Exchange(response, resourceOf(app))), resourceAudience(op, app, app.SignIn().Reply))
-		})))
-	resourceForMachines = AllOf(Client(resourceMachine),
-		tokenTrait("The client credentials grant ignores the resource parameter.", func(op *Session) bool {
-			app := op.AppFor(resourceMachine)
-			foreign := resourceMachineRequest(app, Set("resource", resourceForeign))
-			return foreign.JSON.String("error") == "invalid_target" || slices.Contains(resourceAudience(op, app, foreign), resourceForeign)
-		}))
+	resourceForUsers = AllOf(SignInWorksFor(resourceUserClient), AnyOf(resourceRefusedAtAuthorization, Probe("resource changes a user's token", func(op *Session) *Lack {
+		app := op.AppFor(resourceUserClient)
+		response := app.Authorize(resourceOf(app))
+		if response.Get("code") == "" || slices.Equal(resourceAudience(app, app.Exchange(response, resourceOf(app))), resourceAudience(app, app.SignIn().Reply)) {
+			return NotOffered("The resource parameter does not change a user's token.")
+		}
+		return nil
+	})))
+	resourceForMachines = AllOf(Client(resourceMachine), MachineClientWorks, Probe("resource changes a machine's token", func(op *Session) *Lack {
+		app := op.AppFor(resourceMachine)
+		foreign := resourceMachineRequest(app, Set("resource", resourceForeign))
+		if foreign.JSON.String("error") != "invalid_target" && !slices.Contains(resourceAudience(app, foreign), resourceForeign) {
+			return NotOffered("The client credentials grant ignores the resource parameter.")
+		}
+		return nil
+	}))
 )
 
 func resourceChecks() []Check {
@@ -49,18 +56,18 @@ func resourceChecks() []Check {
 		Run: func(op *Session) {
 			if op.Has(resourceSeenByUsers) {
 				app := op.AppFor(resourceUserClient)
-				usual := resourceAudience(op, app, app.SignIn().Reply)
-				op.Case("code", func() { resourceExpectAimed(op, app, app.Exchange(app.Code(resourceOf(app)), resourceOf(app)), usual) })
-				if op.Has(refreshWorksFor(resourceUserClient)) {
+				usual := resourceAudience(app, app.SignIn().Reply)
+				op.Case("code", func() { resourceExpectAimed(app, app.Exchange(app.Code(resourceOf(app)), resourceOf(app)), usual) })
+				if op.Has(RefreshFor(resourceUserClient)) {
 					op.Case("refresh", func() {
-						resourceExpectAimed(op, app, app.Refresh(app.SignInForRefresh(resourceOf(app)).Refresh, resourceOf(app)), usual)
+						resourceExpectAimed(app, app.Refresh(app.SignInForRefresh(resourceOf(app)).Refresh, resourceOf(app)), usual)
 					})
 				}
 			}
 			if op.Has(resourceSeenByMachines) {
 				app := op.AppFor(resourceMachine)
 				op.Case("client credentials", func() {
-					resourceExpectAimed(op, app, resourceMachineRequest(app, resourceOf(app)), resourceAudience(op, app, resourceMachineRequest(app)))
+					resourceExpectAimed(app, resourceMachineRequest(app, resourceOf(app)), resourceAudience(app, resourceMachineRequest(app)))
 				})
 			}
 		},
@@ -81,7 +88,7 @@ func resourceChecks() []Check {
 					}
 					if op.Has(resourceForMachines) {
 						app := op.AppFor(resourceMachine)
-						resourceMachineRequest(app, resourceOf(app)).Tokens()
+						app.MachineToken().Tokens()
 						Expect(resourceMachineRequest(app, Set("resource", malformed))).To(BeOAuthError("invalid_target", "invalid_request"))
 					}
 				})
@@ -89,7 +96,7 @@ func resourceChecks() []Check {
 		},
 	}, {
 		ID: "resource.refresh-bound", Title: "A refresh token buys nothing for a resource outside its grant",
-		Rule: Must(RFC9700, "4.14.2"), Needs: Needs(resourceSeenByUsers, refreshWorksFor(resourceUserClient)),
+		Rule: Must(RFC9700, "4.14.2"), Needs: Needs(resourceSeenByUsers, RefreshFor(resourceUserClient)),
 		Sends:    "A refresh that names another resource than the sign-in did.",
 		Requires: "The request is refused, or the token is not addressed to that resource.",
 		Why:      "An app could reach APIs that the user never allowed it.",
@@ -100,23 +107,61 @@ func resourceChecks() []Check {
 
 			reply := app.Refresh(app.SignInForRefresh(resourceOf(app)).Refresh, Set("resource", resourceForeign))
 
-			That(reply, "the access token's audience", resourceAudience(op, app, reply), Not(Including(resourceForeign)))
+			if !reply.Grants() {
+				Expect(reply).To(BeRefusal())
+				return
+			}
+			That(reply, "the access token's audience", resourceAudience(app, reply), Not(Including(resourceForeign)))
+		},
+	}, {
+		ID: "resource.well-formed-returns", Title: "A well-formed resource parameter does not strand the user",
+		Rule:     Must(RFC6749, "4.1.2.1"),
+		Sends:    "An authorization request with an absolute URI as resource, whether or not the provider knows the parameter.",
+		Requires: "The browser returns to the app, with a code or with invalid_target. Another error only warns.",
+		Why:      "MCP clients and others send resource to every provider, and never learn of an error page.",
+		Mend:     "Honour the parameter, ignore it, or redirect with error=invalid_target.",
+		Run: func(op *Session) {
+			app := op.App()
+			app.Code()
+
+			response := app.Authorize(Set("resource", resourceForeign))
+
+			if Expect(response).To(Either(Succeed(), ReturnError())) {
+				op.Under(Should(RFC8707, "2.1"), func() { Expect(response).To(Either(ReturnError("invalid_target"), Succeed())) })
+			}
 		},
 	}}
 }
 
-const resourceHidden = "Neither the access token nor introspection shows a token's audience"
-
 var (
-	resourceSeenByUsers = AllOf(resourceForUsers, tokenTrait(resourceHidden+".", func(op *Session) bool {
+	resourceSeenByUsers = AllOf(resourceForUsers, Probe("the audience of a user's token shows", func(op *Session) *Lack {
 		app := op.AppFor(resourceUserClient)
-		return tokenFacts(op, app, app.Redeem(app.Code(resourceOf(app)), resourceOf(app)).Access) != nil
+		response := app.Authorize(resourceOf(app))
+		if response.Get("code") == "" {
+			return resourceNotPermitted(app, response)
+		}
+		return resourceShows(op, app, app.Exchange(response, resourceOf(app)))
 	}))
-	resourceSeenByMachines = AllOf(resourceForMachines, tokenTrait(resourceHidden+" for a machine.", func(op *Session) bool {
+	resourceSeenByMachines = AllOf(resourceForMachines, Probe("the audience of a machine's token shows", func(op *Session) *Lack {
 		app := op.AppFor(resourceMachine)
-		return tokenFacts(op, app, resourceMachineRequest(app, resourceOf(app)).Tokens().Access) != nil
+		return resourceShows(op, app, resourceMachineRequest(app, resourceOf(app)))
 	}))
 )
+
+func resourceShows(op *Session, app *App, reply *Reply) *Lack {
+	if reply.JSON.String("error") == "invalid_target" {
+		return resourceNotPermitted(app, reply)
+	}
+	if app.TokenFacts(reply.Tokens().Access) == nil {
+		return tokenHidden(op, "audience")
+	}
+	return nil
+}
+
+func resourceNotPermitted(app *App, answer fmt.Stringer) *Lack {
+	return NotPermitted(fmt.Sprintf("Asking for its own audience as resource gives %s %s.", app.Description(), answer),
+		"Allow the client that resource, or correct its audience in the target file.")
+}
 
 func resourceNamesAPI(client rpclient.Client) bool { return client.Metadata.String("audience") != "" }
 
@@ -127,17 +172,17 @@ func resourceMachineRequest(app *App, edits ...Edit) *Reply {
 }
 
 // resourceAudience is empty when there is no token, or its audience cannot be seen.
-func resourceAudience(op *Session, app *App, reply *Reply) []string {
+func resourceAudience(app *App, reply *Reply) []string {
 	if !IssueTokens().Matches(reply) {
 		return nil
 	}
-	return tokenFacts(op, app, reply.Tokens().Access).Strings("aud")
+	return app.TokenFacts(reply.Tokens().Access).Strings("aud")
 }
 
 // resourceExpectAimed allows for a provider that maps the resource to a name of its own.
-func resourceExpectAimed(op *Session, app *App, reply *Reply, usual []string) {
+func resourceExpectAimed(app *App, reply *Reply, usual []string) {
 	api := app.Metadata.String("audience")
-	That(reply, "the access token's audience", resourceAudience(op, app, reply.Tokens().Reply),
+	That(reply, "the access token's audience", resourceAudience(app, reply.Tokens().Reply),
 		Where(Show(api)+", or a name for it", func(audience []string) bool {
 			return slices.Contains(audience, api) || len(audience) > 0 && !slices.Equal(audience, usual)
 		}))

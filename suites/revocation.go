@@ -9,34 +9,49 @@ import (
 func revocationChecks() []Check {
 	return []Check{{
 		ID: "revocation.refresh-token-stops-working", Title: "A revoked refresh token stops working",
-		Rule: Must(RFC7009, "2"), Needs: Needs(Revocation, refreshWorks),
+		Rule: Must(RFC7009, "2"), Needs: Needs(Revocation, Refresh),
 		Sends:    "A refresh token to the revocation endpoint and then to the token endpoint: with and without a hint, new and after a refresh.",
-		Requires: "The refresh is refused.",
+		Requires: "The refresh is refused within a few seconds, and still is after a second revocation.",
 		Why:      "An app revokes its refresh token when the user signs out or the token may have leaked.",
 		Mend:     "Mark the token as revoked before answering, and look at that mark on every refresh.",
 		Run: func(op *Session) {
-			app := op.App()
-			refreshed := revocationRefreshed(app, app.SignInForRefresh())
-			op.Case("after a refresh, with a hint", func() {
-				app.Revoke(refreshed.Refresh, revocationHint("refresh_token"))
-				Expect(app.Refresh(refreshed.Refresh)).To(BeRefusal())
-			})
+			app, ended := op.App(), false
+			op.Case("after a refresh, with a hint", func() { ended = Expect(revocationTryRefreshed(op)).To(BeRefusal()) })
+			if !ended {
+				return
+			}
 			op.Case("never used, with no hint", func() {
-				token := app.SignInForRefresh().Refresh
-				app.Revoke(token)
-				Expect(app.Refresh(token)).To(BeRefusal())
+				var token string
+				reply := app.RefreshOnceRevoked(func() string {
+					token = revocationOfNewRefreshToken(app)
+					return token
+				})
+				if Expect(reply).To(BeRefusal()) {
+					app.Revoke(token)
+					op.Case("revoked twice", func() { Expect(app.Refresh(token)).To(BeRefusal()) })
+				}
 			})
 		},
 	}, {
 		ID: "revocation.access-token-stops-working", Title: "A revoked access token stops working",
 		Rule: Should(RFC7009, "2"), Needs: Needs(Revocation, UserInfo),
 		Sends:    "An access token to the revocation endpoint, with and without a hint, and then to UserInfo.",
-		Requires: "UserInfo refuses the token.",
+		Requires: "UserInfo refuses the token within a few seconds, and still does after a second revocation.",
 		Why:      "Otherwise a leaked access token stays useful until it expires.",
 		Mend:     "Delete the token's record or, for a JWT, keep its jti on a deny list until it expires.",
 		Run: func(op *Session) {
-			op.Case("with no hint", func() { Expect(revocationTryAccess(op)).To(BeRefusal()) })
-			op.Case("with a hint", func() { Expect(revocationTryAccess(op, revocationHint("access_token"))).To(BeRefusal()) })
+			ended := false
+			op.Case("with a hint", func() { ended = Expect(revocationTryAccess(op, revocationHint("access_token"))).To(BeRefusal()) })
+			if !ended {
+				return
+			}
+			op.Case("with no hint", func() {
+				token := revocationOfNewAccessToken(op)
+				if Expect(op.UserInfoSoon(revocationChange, token)).To(BeRefusal()) {
+					op.App().Revoke(token)
+					op.Case("revoked twice", func() { Expect(op.UserInfo(token)).To(BeRefusal()) })
+				}
+			})
 		},
 	}, {
 		ID: "revocation.answers-200", Title: "A revocation is answered with status 200",
@@ -84,9 +99,7 @@ func revocationChecks() []Check {
 		Run: func(op *Session) {
 			op.Case("refresh token", func() {
 				app := op.App()
-				token := app.SignInForRefresh().Refresh
-				app.Revoke(token, revocationHint("access_token"))
-				Expect(app.Refresh(token)).To(BeRefusal())
+				Expect(app.RefreshOnceRevoked(func() string { return revocationOfNewRefreshToken(app, revocationHint("access_token")) })).To(BeRefusal())
 			})
 			if op.Has(revocationOfAccessTokens) {
 				op.Case("access token", func() { Expect(revocationTryAccess(op, revocationHint("refresh_token"))).To(BeRefusal()) })
@@ -100,11 +113,10 @@ func revocationChecks() []Check {
 		Why:      "Extensions may define further hints, and a client that sends one must still be able to revoke.",
 		Mend:     "Treat an unknown hint as no hint. The error unsupported_token_type is about the token, not the hint.",
 		Run: func(op *Session) {
-			app := op.App()
-			token := app.SignInForRefresh().Refresh
+			app, hint := op.App(), revocationHint("future_token")
 
-			if Expect(app.Revoke(token, revocationHint("future_token"))).To(BeOK()) {
-				Expect(app.Refresh(token)).To(BeRefusal())
+			if Expect(app.Revoke(app.SignInForRefresh().Refresh, hint)).To(BeOK()) {
+				Expect(app.RefreshOnceRevoked(func() string { return revocationOfNewRefreshToken(app, hint) })).To(BeRefusal())
 			}
 		},
 	}, {
@@ -122,8 +134,8 @@ func revocationChecks() []Check {
 
 			app.Revoke(second.Refresh)
 
-			op.Case("from the sign-in", func() { Expect(op.UserInfo(first.Access)).To(BeRefusal()) })
-			op.Case("from the refresh", func() { Expect(op.UserInfo(second.Access)).To(BeRefusal()) })
+			op.Case("from the refresh", func() { Expect(op.UserInfoSoon(revocationChange, second.Access)).To(BeRefusal()) })
+			op.Case("from the sign-in", func() { Expect(op.UserInfoSoon(revocationChange, first.Access)).To(BeRefusal()) })
 		},
 	}, {
 		ID: "revocation.missing-token", Title: "A revocation with no token is refused",
@@ -140,52 +152,4 @@ func revocationChecks() []Check {
 			Expect(app.Post("revocation_endpoint")).To(BeOAuthError("invalid_request"))
 		},
 	}}
-}
-
-var (
-	revocation200OrUnsupported = Either(HaveStatus(http.StatusOK), BeOAuthError("unsupported_token_type"))
-	okOrUnsupported            = Either(BeOK(), BeOAuthError("unsupported_token_type"))
-)
-
-// revocationOfAccessTokens is the condition on which RFC 7009 2.1 makes its
-// demands about access tokens. A provider that lacks it gets one warning.
-var revocationOfAccessTokens = AllOf(Revocation, UserInfo, Witnessed("The provider does not revoke access tokens.", func(op *Session) bool {
-	return !revocationTryAccess(op, revocationHint("access_token")).OK()
-}))
-
-// revocationOfRefreshTokens is the control for each variant of a revocation.
-var revocationOfRefreshTokens = AllOf(Revocation, refreshWorks,
-	Witnessed("No revocation ends a refresh token; see revocation.refresh-token-stops-working.", func(op *Session) bool {
-		app := op.App()
-		token := revocationRefreshed(app, app.SignInForRefresh()).Refresh
-		app.Revoke(token, revocationHint("refresh_token"))
-		return !app.Refresh(token).Grants()
-	}))
-
-func revocationHint(hint string) Edit { return Set("token_type_hint", hint) }
-
-// revocationTryAccess revokes an access token that works, and returns what
-// UserInfo then says.
-func revocationTryAccess(op *Session, edits ...Edit) *Reply {
-	app := op.App()
-	token := app.SignIn().Access
-	op.UserInfo(token).Object()
-	app.Revoke(token, edits...)
-	return op.UserInfo(token)
-}
-
-// revocationRefreshed refreshes, and returns the tokens that the app then holds.
-func revocationRefreshed(app *App, tokens *Tokens, edits ...Edit) *Tokens {
-	refreshed := app.Refresh(tokens.Refresh, edits...).Tokens()
-	if refreshed.Refresh == "" {
-		refreshed.Refresh = tokens.Refresh
-	}
-	return refreshed
-}
-
-// revocationAccepted is the control for a refusal: the app's sound request is understood.
-func revocationAccepted(op *Session, app *App) {
-	if reply := app.Revoke(app.SignIn().Access); !okOrUnsupported.Matches(reply) {
-		op.Abort("even a sound revocation gives %s", reply)
-	}
 }

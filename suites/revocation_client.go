@@ -6,7 +6,6 @@ import (
 
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
-	"github.com/opvet/opvet/suites/target"
 )
 
 const revocationAuthMethods = "revocation_endpoint_auth_methods_supported"
@@ -39,53 +38,51 @@ func revocationClientChecks() []Check {
 		Run: func(op *Session) {
 			app := op.AppFor(ConfidentialClient)
 			revocationAccepted(op, app)
+			refreshes, delay := op.Has(RefreshFor(ConfidentialClient)), revocationDelay(op)
 			for _, impostor := range impostorsOf(app) {
 				op.Case(impostor.label, func() {
-					if !op.Has(refreshWorks, RefreshFor(ConfidentialClient)) {
+					if !refreshes {
 						Expect(impostor.app.Revoke(app.SignIn().Access, impostor.edits...)).To(BeRefusal())
 						return
 					}
 					token := revocationRefreshed(app, app.SignInForRefresh()).Refresh
 					Expect(impostor.app.Revoke(token, impostor.edits...)).To(BeRefusal())
+					op.Pause(delay)
 					Expect(app.Refresh(token)).To(IssueTokens())
 				})
 			}
 		},
 	}, {
 		ID: "revocation.error-format", Title: "A refused revocation is an OAuth error",
-		Rule: Must(RFC7009, "2.2.1"), Needs: Needs(Revocation, Client(ConfidentialClient), revocationRefusesWrongSecret),
+		Rule: Must(RFC7009, "2.2.1"), Needs: Needs(Revocation, Client(ConfidentialClient)),
 		Sends:    "A revocation with a wrong client secret.",
 		Requires: "The refusal is JSON with the error invalid_client, as at the token endpoint.",
 		Why:      "Client libraries read both endpoints' errors with the same code.",
 		Mend:     "Send the error through the token endpoint's error writer.",
 		Run: func(op *Session) {
 			app := op.AppFor(ConfidentialClient)
+			revocationAccepted(op, app)
 			impostor := app.WithSecret(Random())
-			// A wrong code that both endpoints share is the token endpoint's finding.
-			usual := impostor.ExchangeUnknownCode()
-			asAtTokenEndpoint := func(r *Reply) []Mismatch {
-				code := r.JSON.String("error")
-				return Unless(code != "" && code == usual.JSON.String("error") && r.Status == usual.Status, "the answer", "the token endpoint's error", r.String())
-			}
 
-			reply := impostor.Revoke(app.SignIn().Access)
+			reply := refusalOrBlocked(op, BlockedBy("revocation.needs-client-authentication", "The revocation endpoint accepts a wrong secret."),
+				Must(RFC7009, "2.1"), func() *Reply { return impostor.Revoke(app.SignIn().Access) }, func(r *Reply) bool { return !r.Refuses() })
 
-			Expect(reply).To(Either(BeOAuthError("invalid_client"), asAtTokenEndpoint))
+			expectInvalidClient(op, impostor, reply)
 		},
 	}, {
 		ID: "revocation.public-client", Title: "A public client can revoke its own token",
-		Rule: Must(RFC7009, "2.1"), Needs: Needs(Revocation, revocationOpenToPublicClients, refreshWorksFor(PublicClient)),
+		Rule: Must(RFC7009, "2.1"), Needs: Needs(Revocation, revocationOpenToPublicClients, RefreshFor(PublicClient)),
 		Sends:    "A public client's refresh token, with its client_id and no credentials.",
 		Requires: "The request succeeds and the token stops working.",
 		Why:      "Browser and mobile apps have no secret, and their tokens are the most exposed.",
 		Mend:     "Ask for credentials only from confidential clients.",
 		Run: func(op *Session) {
 			app := op.AppFor(PublicClient)
-			token := app.SignInForRefresh().Refresh
-
 			// A revocation that works for no client is the finding of refresh-token-stops-working.
-			if Expect(app.Revoke(token)).To(BeOK()) && (!op.Has(Refresh) || op.Has(revocationOfRefreshTokens)) {
-				Expect(app.Refresh(token)).To(BeRefusal())
+			judgeEffect := !op.Has(Refresh) || op.Has(revocationOfRefreshTokens)
+
+			if Expect(app.Revoke(app.SignInForRefresh().Refresh)).To(BeOK()) && judgeEffect {
+				Expect(app.RefreshOnceRevoked(func() string { return revocationOfNewRefreshToken(app) })).To(BeRefusal())
 			}
 		},
 	}, {
@@ -103,12 +100,13 @@ func revocationClientChecks() []Check {
 
 // revocationExpectSurvival lets another app try to revoke the main app's tokens.
 func revocationExpectSurvival(op *Session, other *App) {
-	app := op.App()
+	app, delay := op.App(), revocationDelay(op)
 	if op.Has(revocationOfAccessTokens) {
 		op.Case("access token", func() {
 			token := app.SignIn().Access
 			op.UserInfo(token).Object()
 			other.Revoke(token)
+			op.Pause(delay)
 			Expect(op.UserInfo(token)).To(BeOK())
 		})
 	}
@@ -116,15 +114,23 @@ func revocationExpectSurvival(op *Session, other *App) {
 		op.Case("refresh token", func() {
 			token := revocationRefreshed(app, app.SignInForRefresh()).Refresh
 			other.Revoke(token)
+			op.Pause(delay)
 			Expect(app.Refresh(token)).To(IssueTokens())
 		})
 	}
 }
 
-var revocationRefusesWrongSecret = Witnessed("A wrong secret is not refused; see revocation.needs-client-authentication.", func(op *Session) bool {
-	app := op.AppFor(ConfidentialClient)
-	return BeRefusal().Matches(app.WithSecret(Random()).Revoke(app.SignIn().Access))
-})
+// expectInvalidClient judges the refusal of a wrong secret. A wrong error that the token
+// endpoint gives too is the finding of that endpoint's check.
+func expectInvalidClient(op *Session, impostor *App, reply *Reply) {
+	due, code := BeOAuthError("invalid_client"), reply.JSON.String("error")
+	if !due.Matches(reply) && code != "" && impostor.Label() == op.AppFor(ConfidentialClient).Label() {
+		if usual := impostor.ExchangeUnknownCode(); code == usual.JSON.String("error") && reply.Status == usual.Status {
+			op.Skip(BlockedBy("client-auth.wrong-secret", "A wrong secret gets %s, as at the token endpoint.", reply))
+		}
+	}
+	Expect(reply).To(due)
+}
 
 var revocationOpenToPublicClients = Need{Test: func(op *Session) *Lack {
 	if op.Provider.Metadata.Has(revocationAuthMethods) {
@@ -142,24 +148,31 @@ type impostor struct {
 
 func impostorsOf(app *App) []impostor {
 	bare := app.WithAuthMethod(rpclient.NoAuth)
-	return []impostor{
-		{label: "a wrong secret", app: app.WithSecret(Random())},
-		{label: "client_id alone", app: bare},
+	impostors := []impostor{
+		{label: "a wrong secret", app: withWrongSecret(app)},
 		{label: "no client at all", app: bare, edits: []Edit{Remove("client_id")}},
 	}
+	if app.AlsoPublic() {
+		return impostors
+	}
+	return append(impostors, impostor{label: "client_id alone", app: bare})
+}
+
+// withWrongSecret gives a client that has a key a secret instead.
+func withWrongSecret(app *App) *App {
+	if app.AuthMethod == rpclient.PrivateKeyJWT {
+		app = app.WithAuthMethod(rpclient.SecretBasic)
+	}
+	return app.WithSecret(Random() + Random())
 }
 
 var methodsWithCredentials = []string{rpclient.SecretBasic, rpclient.SecretPost, rpclient.SecretJWT, rpclient.PrivateKeyJWT}
-
-func clientAuthenticatingBy(method string) target.Want {
-	return target.Want{Name: "a client whose auth_method is " + method, Metadata: Object{"token_endpoint_auth_method": method}}
-}
 
 // advertisedAuthMethod needs a client for at least one method that a metadata member lists.
 func advertisedAuthMethod(member string) Need {
 	var needs []Need
 	for _, method := range methodsWithCredentials {
-		needs = append(needs, AllOf(Listed(member, method), Client(clientAuthenticatingBy(method))))
+		needs = append(needs, AllOf(Listed(member, method), clientAuthWorks(method)))
 	}
 	published := Need{Test: func(op *Session) *Lack {
 		if !op.Provider.Metadata.Has(member) {
@@ -178,19 +191,16 @@ func expectAdvertisedAuthMethods(op *Session, member, endpoint string) {
 	}
 	for _, method := range methodsWithCredentials {
 		op.Case(method, func() {
-			if !op.Has(Listed(member, method), Client(clientAuthenticatingBy(method))) {
+			if !op.Has(Listed(member, method)) {
 				return
 			}
-			app := op.AppFor(clientAuthenticatingBy(method))
-			// The control. A method that fails at the token endpoint has its finding there.
-			token := app.Exchange(app.Code()).JSON.String("access_token")
-			if token == "" {
-				return
-			}
+			op.Need(clientAuthWorks(method))
+			app := op.AppFor(clientAuthWant(method))
+			token := app.SignIn().Access
 			reply := app.Post(endpoint, Set("token", token))
 			if slices.Contains([]string{rpclient.SecretJWT, rpclient.PrivateKeyJWT}, method) {
 				// No text says which audience an assertion has here.
-				for _, audience := range []string{op.Issuer(), op.Endpoint(endpoint)} {
+				for _, audience := range []string{op.Issuer(), op.Endpoint(endpoint), op.Endpoint("token_endpoint")} {
 					if len(accepted(reply)) > 0 {
 						credentials, err := app.Credentials(audience, op.Now())
 						op.Require(err)

@@ -67,23 +67,32 @@ type tokenRefusal struct {
 }
 
 // tokenRefusals provokes errors, and returns at least one. That a bad request
-// is accepted is for other checks to report.
+// is accepted is for other checks to report, unless it happens only once.
 func tokenRefusals(op *Session) []tokenRefusal {
 	const awkward = `"é\`
 	app := op.App()
 	app.SignIn()
 	var refusals []tokenRefusal
-	keep := func(cause string, reply *Reply) {
-		if BeRefusal().Matches(reply) {
+	keep := func(cause string, send func() *Reply) {
+		reply := send()
+		if taken := reply; taken.Grants() {
+			if reply = send(); reply.Refuses() {
+				op.Case(cause, func() { Expect(taken).To(BeRefusal()) })
+			}
+		}
+		if reply.Refuses() {
 			refusals = append(refusals, tokenRefusal{cause, reply})
 		}
 	}
-	keep("an unknown code", app.ExchangeUnknownCode())
-	keep("an unknown grant type", app.ExchangeUnknownCode(Set("grant_type", "unknown"+awkward)))
-	keep("no grant type", app.ExchangeUnknownCode(Remove("grant_type")))
-	keep("a malformed code", app.ExchangeUnknownCode(Set("code", Random()+awkward)))
-	keep("an unknown refresh token", app.Refresh(Random()))
-	keep("an unknown client", clientAuthStranger(app).ExchangeUnknownCode())
+	exchange := func(as *App, edits ...Edit) func() *Reply {
+		return func() *Reply { return as.ExchangeUnknownCode(edits...) }
+	}
+	keep("an unknown code", exchange(app))
+	keep("an unknown grant type", exchange(app, Set("grant_type", "unknown"+awkward)))
+	keep("no grant type", exchange(app, Remove("grant_type")))
+	keep("a malformed code", exchange(app, Set("code", Random()+awkward)))
+	keep("an unknown refresh token", func() *Reply { return app.Refresh(Random()) })
+	keep("an unknown client", exchange(clientAuthStranger(app)))
 	if len(refusals) == 0 {
 		op.Abort("the token endpoint refused none of the bad requests, so there is no error to look at")
 	}

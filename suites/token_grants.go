@@ -37,16 +37,10 @@ func refreshGrant(app *App) tokenGrant {
 	}}
 }
 
-// machineGrant names the scope and API of the target file, since many providers have no default.
 func machineGrant(app *App) tokenGrant {
-	var usual []Edit
-	for _, name := range []string{"scope", "audience"} {
-		if value := app.Metadata.String(name); value != "" {
-			usual = append(usual, Set(name, value))
-		}
-	}
 	return tokenGrant{"client_credentials", app, func() tokenRedeemer {
-		return func(as *App, edits ...Edit) *Reply { return as.ClientCredentials(slices.Concat(usual, edits)...) }
+		usual := app.ForMachineToken()
+		return func(as *App, edits ...Edit) *Reply { return as.ClientCredentials(slices.Insert(edits, 0, usual)...) }
 	}}
 }
 
@@ -56,10 +50,10 @@ func eachTokenGrant(op *Session, want target.Want, run func(grant tokenGrant)) {
 	try := func(grant tokenGrant) { op.Case("grant_type="+grant.name, func() { run(grant) }) }
 	app := op.AppFor(want)
 	try(codeGrant(app))
-	if op.Has(refreshWorksFor(want)) {
+	if op.Has(RefreshFor(want)) {
 		try(refreshGrant(app))
 	}
-	if op.Has(clientCredentialsWorks) {
+	if op.Has(MachineClientWorks) {
 		try(machineGrant(op.AppFor(MachineClient)))
 	}
 }
@@ -67,7 +61,7 @@ func eachTokenGrant(op *Session, want target.Want, run func(grant tokenGrant)) {
 // eachUserClient runs a case for the main client, and for a public one if that is another.
 func eachUserClient(op *Session, run func(app *App)) {
 	run(op.App())
-	if op.Has(publicClientWorks) && op.AppFor(PublicClient).ID != op.App().ID {
+	if op.Has(PublicClientWorks) && op.App().AuthMethod != rpclient.NoAuth {
 		op.Case("a public client", func() { run(op.AppFor(PublicClient)) })
 	}
 }
@@ -76,8 +70,11 @@ func eachUserClient(op *Session, run func(app *App)) {
 func eachRivalClient(op *Session, run func(rival *App, want target.Want)) {
 	second := op.OtherApp()
 	want := target.Want{Name: "a second client with a redirect URI", Fits: func(c rpclient.Client) bool { return c.ID == second.ID }}
-	op.Case("a second client", func() { run(second, want) })
-	if !op.Has(publicClientWorks) {
+	op.Case("a second client", func() {
+		op.Need(SignInWorksFor(want))
+		run(second, want)
+	})
+	if !op.Has(PublicClientWorks) {
 		return
 	}
 	if public := op.AppFor(PublicClient); public.ID != op.App().ID && public.ID != second.ID {
@@ -85,52 +82,20 @@ func eachRivalClient(op *Session, run func(rival *App, want target.Want)) {
 	}
 }
 
-// tokenTrait needs a behaviour that the standards leave to the provider, and asks once.
-func tokenTrait(otherwise string, has func(op *Session) bool) Need {
-	return Need{Test: func(op *Session) *Lack {
-		if Remember(op, otherwise, func() bool { return has(op) }) {
-			return nil
-		}
-		return NotOffered("%s", otherwise)
-	}}
-}
-
-// tokenFacts is what an API would learn of an access token: its claims or, if
-// they do not name the scope, its introspection. It is nil when neither is to be had.
-func tokenFacts(op *Session, app *App, accessToken string) Object {
-	var claims Object
-	if parsed, err := rpclient.ParseJWT(accessToken); err == nil {
-		claims = parsed.Claims
+// refusalOrBlocked returns the refusal of a request, for a check that judges only how it is
+// refused. A provider that takes the request again and again is left to the check that
+// blocked names. One that takes it only once may not do so for that check, so this one says it.
+func refusalOrBlocked(op *Session, blocked *Lack, rule Rule, send func() *Reply, taken func(*Reply) bool) *Reply {
+	first := send()
+	if !taken(first) {
+		return first
 	}
-	if !claims.Has("scope") && op.Has(Introspection) {
-		if reply := app.Introspect(accessToken); reply.JSON.Bool("active") {
-			return reply.JSON.With(claims)
-		}
+	second := send()
+	if taken(second) {
+		op.Skip(blocked)
 	}
-	return claims
-}
-
-// tokenScopeWords leaves out offline_access, which is about the refresh token,
-// so that providers differ on whether an access token has it.
-func tokenScopeWords(scope ...string) []string {
-	words := strings.Fields(strings.Join(scope, " "))
-	return slices.DeleteFunc(words, func(word string) bool { return word == "offline_access" })
-}
-
-// tokenScope is an access token's scope by the best evidence: the token itself,
-// then the response, whose silence means that it is as requested.
-func tokenScope(op *Session, app *App, tokens *Tokens, requested string) []string {
-	if facts := tokenFacts(op, app, tokens.Access); facts.Has("scope") {
-		return tokenScopeWords(facts.Strings("scope")...)
-	}
-	return tokenReportedScope(tokens, requested)
-}
-
-func tokenReportedScope(tokens *Tokens, requested string) []string {
-	if tokens.Reply.JSON["scope"] == nil {
-		return tokenScopeWords(requested)
-	}
-	return tokenScopeWords(tokens.Reply.JSON.Strings("scope")...)
+	op.Under(rule, func() { Expect(first).To(BeRefusal()) })
+	return second
 }
 
 // tokenAltered changes one character, in the middle, where no encoding has spare bits.
@@ -141,11 +106,3 @@ func tokenAltered(value string) string {
 	}
 	return value[:at] + other + value[at+1:]
 }
-
-// tokenUngrantedScope is a scope that the tokens lack: a real one if possible.
-func tokenUngrantedScope(op *Session, granted []string) string {
-	ungranted := slices.DeleteFunc(refreshStandardScopes(op), func(scope string) bool { return slices.Contains(granted, scope) })
-	return append(ungranted, tokenUnknownScope())[0]
-}
-
-func tokenUnknownScope() string { return "unknown-" + strings.ToLower(Random()) }

@@ -15,9 +15,22 @@ var tokenCodeOnlyClient = target.Want{
 	},
 }
 
-// tokenNotIssued takes any answer without tokens, such as a page for a browser that strays in.
+// tokenNotIssued takes any answer without tokens, such as a page for a browser that strays in, but no crash.
 func tokenNotIssued(r *Reply) []Mismatch {
+	if r.Crashed() {
+		return BeRefusal()(r)
+	}
 	return Unless(!r.Grants(), "the answer", "no tokens", r.String())
+}
+
+// tokenForIntruder asks for client credentials as a client that should get none. A
+// complaint about the scope does not show that, so the machine client's scope is tried too.
+func tokenForIntruder(op *Session, app *App) *Reply {
+	reply := app.MachineToken()
+	if reply.JSON.String("error") == "invalid_scope" {
+		return app.ClientCredentials(op.AppFor(MachineClient).ForMachineToken())
+	}
+	return reply
 }
 
 func tokenRequestChecks() []Check {
@@ -45,12 +58,12 @@ func tokenRequestChecks() []Check {
 			eachTokenGrant(op, MainClient, func(grant tokenGrant) {
 				grant.request().Tokens()
 				empty := "scope"
-				if grant.name == "client_credentials" && grant.app.Metadata.Has("scope") {
+				if grant.name == "client_credentials" && tokenNamesScope(grant.app) {
 					empty = "resource" // its scope may be needed
 				}
 				Expect(grant.request(Set(empty, ""))).To(IssueTokens())
 			})
-			if op.Has(publicClientWorks) {
+			if op.Has(PublicClientWorks) {
 				op.Case("client_secret of a public client", func() {
 					grant := codeGrant(op.AppFor(PublicClient))
 					grant.request().Tokens()
@@ -60,9 +73,9 @@ func tokenRequestChecks() []Check {
 		},
 	}, {
 		ID: "token.form-with-charset", Title: "The token endpoint takes a form that names its character set",
-		Rule:     Must(RFC6749, "4.1.3"),
+		Rule:     Should(RFC6749, "4.1.3"),
 		Sends:    "A sound exchange with Content-Type: application/x-www-form-urlencoded;charset=UTF-8.",
-		Requires: "Tokens are issued.",
+		Requires: "Tokens are issued. The text names the format and the encoding, but not this parameter, so a refusal only warns.",
 		Why:      "Browsers and many HTTP libraries add the character set by themselves.",
 		Mend:     "Parse Content-Type and compare only its media type.",
 		Run: func(op *Session) {
@@ -119,7 +132,7 @@ func tokenRequestChecks() []Check {
 			app.SignIn()
 			without(codeGrant(app), "grant_type", "unsupported_grant_type")
 			without(codeGrant(app), "code", "invalid_grant")
-			if op.Has(refreshWorks) {
+			if op.Has(Refresh) {
 				without(refreshGrant(app), "refresh_token", "invalid_grant")
 			}
 		},
@@ -140,17 +153,18 @@ func tokenRequestChecks() []Check {
 		},
 	}, {
 		ID: "token.unauthorized-grant-type", Title: "A client cannot use a grant that it is not registered for",
-		Rule: Must(RFC6749, "5.2"), Needs: Needs(clientCredentialsWorks, Client(tokenCodeOnlyClient)),
+		Rule: Should(RFC6749, "5.2"), Needs: Needs(MachineClientWorks, Client(tokenCodeOnlyClient)),
 		Sends:    "A client credentials request from a client whose grant types lack it.",
-		Requires: "The token endpoint answers unauthorized_client, or another error that blames the grant type or the missing scope.",
+		Requires: "The token endpoint answers unauthorized_client, or another error that blames the grant type or the scope. No text obliges a provider to keep grant types for each client, so this only warns.",
 		Why:      "An app that may only act for users would get tokens with no user involved.",
 		Mend:     "Compare grant_type with the client's registered grant types.",
 		Run: func(op *Session) {
 			machineGrant(op.AppFor(MachineClient)).request().Tokens()
 			app := op.AppFor(tokenCodeOnlyClient)
 			app.SignIn()
+			app.RestsOnGrantTypes()
 
-			reply := app.ClientCredentials()
+			reply := tokenForIntruder(op, app)
 
 			Expect(reply).To(BeOAuthError("unauthorized_client", "unsupported_grant_type", "invalid_scope"))
 		},
@@ -171,4 +185,8 @@ func tokenRequestChecks() []Check {
 			Expect(reply).To(BeRefusal())
 		},
 	}}
+}
+
+func tokenNamesScope(machine *App) bool {
+	return rpclient.Request{}.With(machine.ForMachineToken()).Params.Get("scope") != ""
 }

@@ -21,6 +21,17 @@ var (
 // tokenLongestLife is below any date, and any usual lifetime in microseconds, read as seconds.
 const tokenLongestLife = 5 * 365 * 24 * time.Hour
 
+var tokenSaysLifetime = Probe("expires_in is a number", func(op *Session) *Lack {
+	answer := op.App().SignIn().Reply.JSON
+	if !answer.Has("expires_in") {
+		return BlockedBy("token.expires-in-present", "The token response has no expires_in.")
+	}
+	if _, number := answer.Int("expires_in"); !number {
+		return BlockedBy("token.member-types", "expires_in is not a number.")
+	}
+	return nil
+})
+
 func tokenResponseChecks() []Check {
 	return []Check{{
 		ID: "token.response-json", Title: "Tokens come as JSON with status 200",
@@ -68,11 +79,7 @@ func tokenResponseChecks() []Check {
 		Run:      tokenResponsesMeet(HaveMember("expires_in", Present)),
 	}, {
 		ID: "token.expires-in-seconds", Title: "expires_in is the token's lifetime in seconds",
-		Rule: Must(RFC6749, "5.1"),
-		Needs: Needs(tokenTrait("The provider sends no expires_in.", func(op *Session) bool {
-			_, given := op.App().SignIn().Reply.JSON.Int("expires_in")
-			return given
-		})),
+		Rule: Must(RFC6749, "5.1"), Needs: Needs(tokenSaysLifetime),
 		Sends:    "A sound token request for each grant.",
 		Requires: "expires_in agrees with the token's exp. Where exp cannot be seen, it is positive and under five years.",
 		Why:      "A client that is told the wrong lifetime keeps using a dead token, or refreshes without pause.",
@@ -81,7 +88,7 @@ func tokenResponseChecks() []Check {
 			eachTokenGrant(op, MainClient, func(grant tokenGrant) {
 				tokens := grant.request().Tokens()
 				if seconds, given := tokens.Reply.JSON.Int("expires_in"); given {
-					That(tokens.Reply, "member expires_in", seconds, tokenLifetime(op, tokenFacts(op, grant.app, tokens.Access)))
+					That(tokens.Reply, "member expires_in", seconds, tokenLifetime(op, grant.app.TokenFacts(tokens.Access)))
 				}
 			})
 		},
@@ -110,12 +117,12 @@ func tokenResponseChecks() []Check {
 		Mend:     "Put the access token's scope in every token response.",
 		Run: func(op *Session) {
 			app := op.App()
-			app.SignIn()
+			control := app.SignIn()
 
 			response := app.Authorize(Scope("openid " + tokenUnknownScope()))
 
 			if response.Get("code") == "" {
-				Expect(response).To(GrantNothing())
+				Expect(response).To(BeRefused())
 				return
 			}
 			reply := app.Exchange(response)
@@ -123,7 +130,7 @@ func tokenResponseChecks() []Check {
 				Expect(reply).To(BeRefusal())
 				return
 			}
-			tokenExpectTrueScope(op, app, reply.Tokens(), response.Sent.Get("scope"))
+			tokenExpectTrueScope(op, app, reply.Tokens(), control, response.Sent.Get("scope"))
 		},
 	}}
 }
@@ -150,22 +157,4 @@ func tokenLifetime(op *Session, facts Object) Condition {
 		}
 		return near(left) || near(expires-issued)
 	})
-}
-
-// tokenExpectTrueScope is for a request with a made-up scope. Unless the token
-// shows otherwise, that scope cannot have been granted.
-func tokenExpectTrueScope(op *Session, app *App, tokens *Tokens, requested string) {
-	if facts := tokenFacts(op, app, tokens.Access); facts.Has("scope") {
-		tokenExpectReportedScope(tokens, requested, tokenScopeWords(facts.Strings("scope")...))
-		return
-	}
-	Expect(tokens.Reply).To(HaveMember("scope", Present))
-}
-
-func tokenExpectReportedScope(tokens *Tokens, requested string, actual []string) {
-	subject := "member scope"
-	if !tokens.Reply.JSON.Has("scope") {
-		subject = "the requested scope, which an absent scope member stands for"
-	}
-	That(tokens.Reply, subject, strings.Join(tokenReportedScope(tokens, requested), " "), SameWords(strings.Join(actual, " ")))
 }

@@ -85,7 +85,7 @@ func (a *App) introspection() introspectionChoice {
 			if reply.JSON.Bool("active") {
 				return introspectionChoice{caller: i, active: true}
 			}
-			if choice.lack != nil {
+			if choice.lack != nil || caller.Metadata.Bool("resource_server") {
 				choice = introspectionChoice{caller: i, lack: caller.keptFrom(token, reply)}
 			}
 		}

@@ -133,3 +133,10 @@ func (a *App) RestsOnGrantTypes() {
 		a.op.RestsOn("grant_types of client %q", a.ID)
 	}
 }
+
+// AlsoPublic reports whether the target lists the app's ID as a public client too.
+func (a *App) AlsoPublic() bool {
+	public, err := a.op.Provider.Listed(target.Want{Metadata: PublicClient.Metadata.With(Object{"grant_types": []string{}})})
+	a.op.Require(err)
+	return a.AuthMethod != rpclient.NoAuth && slices.ContainsFunc(public, func(c rpclient.Client) bool { return c.ID == a.ID })
+}

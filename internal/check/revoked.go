@@ -1,6 +1,9 @@
 package check
 
-import "cmp"
+import (
+	"cmp"
+	"time"
+)
 
 // refused is settled by a crash too, which the caller's matcher then judges.
 func refused(r *Reply) []Mismatch { return Unless(r.Refuses(), "the answer", "a refusal", r.String()) }
@@ -44,4 +47,11 @@ func (a *App) RefreshOnceRevoked(revoked func() (refreshToken string)) *Reply {
 		a.op.Note("%s took effect within %.0f s, and not at once; a refresh in between outlived it", change, effectPatience.Seconds())
 	}
 	return reply
+}
+
+// Pause waits in real time for a change that is known to be slow, and no longer than Soon would.
+func (op *Session) Pause(delay time.Duration) {
+	if delay > 0 {
+		op.keepPace(min(delay, effectPatience))
+	}
 }
