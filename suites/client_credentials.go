@@ -13,6 +13,19 @@ var clientCredentialsPublic = target.Want{
 	Metadata: PublicClient.Metadata.With(MachineClient.Metadata),
 }
 
+var clientCredentialsWithScope = target.Want{
+	Name: "a machine client with its scope", Static: true, Metadata: MachineClient.Metadata,
+	Fits: func(c rpclient.Client) bool { return MachineClient.Fits(c) && c.Metadata.String("scope") != "" },
+}
+
+// clientCredentialsScopedApp prefers a client whose scopes the target file gives.
+func clientCredentialsScopedApp(op *Session) *App {
+	if op.Has(Client(clientCredentialsWithScope)) {
+		return op.AppFor(clientCredentialsWithScope)
+	}
+	return op.AppFor(MachineClient)
+}
+
 var clientCredentialsScoped = Need{Test: func(op *Session) *Lack {
 	if clientCredentialsScope(op) == "" {
 		return NotConfigured("No scope is known that the machine client can get.", "Add a machine client with its scope to the target file.")
@@ -108,19 +121,13 @@ func clientCredentialsChecks() []Check {
 		Run:  func(op *Session) { clientCredentialsExpectTold(op, tokenUnknownScope()) },
 	}, {
 		ID: "client-credentials.scope-limited", Title: "A machine client gets no scope beyond its own",
-		Rule: Should(RFC9700, "2.3"),
-		Needs: Needs(MachineClientWorks, Need{Test: func(op *Session) *Lack {
-			if op.AppFor(MachineClient).Metadata.String("scope") == "" {
-				return NotConfigured("The machine client's scopes are not known.", "Add a machine client with its scope to the target file.")
-			}
-			return nil
-		}}),
+		Rule: Should(RFC9700, "2.3"), Needs: Needs(MachineClientWorks, Client(clientCredentialsWithScope)),
 		Sends:    "A client credentials request with one scope more than the target file gives for the client.",
 		Requires: "The request is refused, or the token lacks that scope.",
 		Why:      "No user approves this grant, so the client's registration is the only limit on its rights.",
 		Mend:     "Compare the requested scope with the client's registered one.",
 		Run: func(op *Session) {
-			app, extra := op.AppFor(MachineClient), tokenUnknownScope()
+			app, extra := op.AppFor(clientCredentialsWithScope), tokenUnknownScope()
 			machineGrant(app).request().Tokens()
 			own := app.Metadata.String("scope")
 			op.RestsOn("scope of client %q", app.ID)
@@ -137,7 +144,7 @@ func clientCredentialsChecks() []Check {
 }
 
 func clientCredentialsExpectTold(op *Session, requested string) {
-	grant := machineGrant(op.AppFor(MachineClient))
+	grant := machineGrant(clientCredentialsScopedApp(op))
 	control := grant.request().Tokens()
 
 	reply := grant.request(Scope(requested))
@@ -153,7 +160,7 @@ func clientCredentialsExpectTold(op *Session, requested string) {
 // registered one, its default, or the first in discovery that is not about a user.
 func clientCredentialsScope(op *Session) string {
 	return Remember(op, "a scope of the machine client", func() string {
-		grant := machineGrant(op.AppFor(MachineClient))
+		grant := machineGrant(clientCredentialsScopedApp(op))
 		granted := func(requested string, edits ...Edit) string {
 			if reply := grant.request(edits...); IssueTokens().Matches(reply) {
 				return strings.Join(grant.app.GrantedScopes(reply.Tokens(), requested), " ")

@@ -7,9 +7,6 @@ import (
 	. "github.com/opvet/opvet/internal/check"
 )
 
-// tokenScopeClaims has a claim that UserInfo gives only for each standard scope.
-var tokenScopeClaims = map[string]string{"email": "email", "profile": "name", "phone": "phone_number", "address": "address"}
-
 func tokenUnknownScope() string { return "unknown-" + strings.ToLower(Random()) }
 
 // tokenUngrantedScope is a scope that the tokens lack: one of the usable ones if possible.
@@ -59,8 +56,8 @@ func tokenExpectReportedScope(tokens *Tokens, requested string, actual []string)
 // tokenExpectNoNewClaim judges a token's scope by its effect, for one that does not show
 // it. before is what UserInfo gave a token without the scope.
 func tokenExpectNoNewClaim(op *Session, before Object, accessToken, scope string) {
-	claim, standard := tokenScopeClaims[scope]
-	if !standard || before == nil || before.Has(claim) {
+	claim := ClaimOfScope(scope)
+	if claim == "" || before == nil || before.Has(claim) {
 		return
 	}
 	if reply := op.UserInfo(accessToken); reply.OK() {

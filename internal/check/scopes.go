@@ -65,6 +65,9 @@ func (a *App) grantedOf(scopes []string) (granted []string) {
 	refusal := a.op.Attempt(func() {
 		tokens := a.SignIn(Scope("openid " + strings.Join(scopes, " ")))
 		got = a.GrantedScopes(tokens, tokens.Response.Sent.Get("scope"))
+		if !tokens.Reply.JSON.Has("scope") && !a.TokenFacts(tokens.Access).Has("scope") {
+			got = a.op.scopesBorneOut(got, tokens.Access)
+		}
 	})
 	for _, scope := range scopes {
 		if slices.Contains(got, scope) || refusal != nil && len(scopes) > 1 && a.grantedOf([]string{scope}) != nil {
@@ -72,6 +75,22 @@ func (a *App) grantedOf(scopes []string) (granted []string) {
 		}
 	}
 	return granted
+}
+
+// scopesBorneOut doubts a provider that names no scope: some drop an unknown one without a word.
+func (op *Session) scopesBorneOut(scopes []string, accessToken string) []string {
+	var claims Object
+	if op.Has(UserInfo) {
+		claims = op.UserInfo(accessToken).JSON
+	}
+	return slices.DeleteFunc(scopes, func(scope string) bool {
+		return !op.Provider.Lists("scopes_supported", scope) && !claims.Has(ClaimOfScope(scope))
+	})
+}
+
+// ClaimOfScope is a claim that UserInfo gives only for a standard scope, or "" for any other.
+func ClaimOfScope(scope string) string {
+	return map[string]string{"email": "email", "profile": "name", "phone": "phone_number", "address": "address"}[scope]
 }
 
 // ListedAPIScopes returns the first few in scopes_supported that OpenID Connect does not define.

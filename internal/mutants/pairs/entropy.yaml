@@ -1,5 +1,7 @@
 entropy-128-bit-code: [entropy.recommended]
 entropy-padded-client-secret: [entropy.client-secrets]
 entropy-padded-refresh-token: [entropy.tokens]
+entropy-same-client-secret: [entropy.client-secrets]
 entropy-short-access-token: [entropy.tokens]
 entropy-short-code: [entropy.codes]
+entropy-uuid-code: [entropy.codes]

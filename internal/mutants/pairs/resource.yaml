@@ -1,3 +1,5 @@
+resource-error-page: [resource.well-formed-returns]
 resource-not-in-audience: [resource.audience-restricted]
 resource-unvalidated: [resource.malformed-refused]
 resource-widens-on-refresh: [resource.refresh-bound]
+resource-wrong-error: [resource.well-formed-returns@warn]

@@ -12,13 +12,13 @@ var assertionClaims = oauth.List{"iss", "sub", "aud", "jti", "exp", "iat", "nbf"
 
 func assertionFaults() []Fault {
 	return slices.Concat(
-		laxAssertions("client-assertion", "A client assertion"), laxAssertions("jwt-bearer", "An assertion grant"),
+		laxAssertions("client-assertion", "A client assertion", "invalid_client"), laxAssertions("jwt-bearer", "An assertion grant", "invalid_grant"),
 		clientAssertionFaults(), jwtBearerFaults(),
 	)
 }
 
-// laxAssertions are the mistakes that both uses of an assertion share. The prefix names the faults and the rules.
-func laxAssertions(prefix, subject string) []Fault {
+// laxAssertions are the mistakes and choices that both uses of an assertion share. The prefix names the faults and the rules.
+func laxAssertions(prefix, subject, refusal string) []Fault {
 	lax := func(name, summary, rule string) Fault {
 		return Fault{Name: prefix + "-" + name, Summary: subject + " " + summary, At: At(Token), Skip: Rules(prefix + "." + rule)}
 	}
@@ -35,8 +35,14 @@ func laxAssertions(prefix, subject string) []Fault {
 		expires, _ := c.Assertion.Claims.Time("exp")
 		return expires.Sub(c.Now) < limit
 	}
+	issuerOnly := Fault{
+		Name: "legal-" + prefix + "-issuer-audience-only", Summary: subject + " must have the issuer as its aud.", Kind: Legal,
+		Stricter: refusedWhen(prefix+".audience", refusal, "aud must be the issuer", func(c *Context) bool {
+			return c.Endpoint == Token && !c.Assertion.Claims.Texts("aud").Has(c.Issuer)
+		}),
+	}
 	return []Fault{
-		byAge, byLifetime,
+		byAge, byLifetime, issuerOnly,
 		lax("unsigned", "may have the algorithm none.", "signed"),
 		lax("any-signature", "may be signed with any key.", "signature"),
 		lax("any-subject", "may lack sub or have any.", "subject"),

@@ -102,6 +102,27 @@ func codeFaults() []Fault {
 			func(c *Context) time.Time { return c.Code.SpentAt }),
 		{Name: "code-replay-keeps-tokens", Summary: "Replaying a code leaves its tokens working.", Skip: Rules("code.reuse-revokes")},
 		{
+			Name: "code-refusal-clears-use", Summary: "Refusing a used code clears the record of its use, so the next try works.",
+			When: func(c *Context) bool { return c.GrantType() == oauth.GrantCode && !c.Code.SpentAt.IsZero() },
+			Skip: Rules("code.reuse-revokes"),
+			Response: func(c *Context, _ *Response) {
+				c.Store.Codes.Update(c.Param("code"), func(code *store.Code) { code.SpentAt = time.Time{} })
+			},
+		},
+		{
+			Name: "code-race-crashes", Summary: "The losers of simultaneous exchanges of one code get 500.",
+			When: func(c *Context) bool {
+				return c.GrantType() == oauth.GrantCode && (c.Code.SpentAt.IsZero() || c.Now.Sub(c.Code.SpentAt) < raceWindow)
+			},
+			Errors:   crashesOn("code.single-use"),
+			Response: func(_ *Context, r *Response) { r.Delay = raceWindow },
+		},
+		{
+			Name: "code-scope-reaches-refresh-token", Summary: "The scope parameter of an exchange goes into the refresh token.",
+			When:          func(c *Context) bool { return c.GrantType() == oauth.GrantCode && c.Param("scope") != "" },
+			RefreshRecord: func(c *Context, t *store.Token) { t.Scope = oauth.ParseList(c.Param("scope")) },
+		},
+		{
 			Name: "legal-optional-redirect-uri", Summary: "A client with one redirect URI may leave it out of the exchange.", Kind: Legal,
 			Policy: func(s *dialect.Settings) { s.Token.OptionalRedirectURI = true },
 		},

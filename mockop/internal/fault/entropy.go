@@ -3,6 +3,7 @@ package fault
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"fmt"
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
 )
@@ -26,6 +27,23 @@ func entropyFaults() []Fault {
 		{
 			Name: "entropy-short-access-token", Summary: "Access tokens are opaque, with 64 random bits.",
 			Policy: func(s *dialect.Settings) { s.Token.Format = dialect.FormatOpaque }, Secret: shortened("access_token", "", 8),
+		},
+		{
+			Name: "entropy-uuid-code", Summary: "Codes are random UUIDs, which have 122 random bits.",
+			Secret: func(_ *Context, s *Secret) {
+				if sum := sha256.Sum256([]byte(s.Value)); s.Name == "code" {
+					sum[6], sum[8] = sum[6]&0x0f|0x40, sum[8]&0x3f|0x80
+					s.Value = fmt.Sprintf("%x-%x-%x-%x-%x", sum[:4], sum[4:6], sum[6:8], sum[8:10], sum[10:16])
+				}
+			},
+		},
+		{
+			Name: "entropy-same-client-secret", Summary: "All registered clients get the same secret.",
+			Secret: func(_ *Context, s *Secret) {
+				if s.Name == "client_secret" {
+					s.Value = "Zm9yLWV2ZXJ5LWNsaWVudC10aGF0LXJlZ2lzdGVycy1hdC10aGlzLW1vY2stcHJvdmlkZXI"
+				}
+			},
 		},
 		{
 			Name: "entropy-padded-client-secret", Summary: "The secrets of registered clients are long, but only 48 of their bits are random.",

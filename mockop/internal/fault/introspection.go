@@ -49,11 +49,7 @@ func introspectionFaults() []Fault {
 		},
 		{
 			Name: "introspection-ignores-signature", Summary: "Any JWT that names this issuer is reported as active.",
-			At: At(Introspection), Skip: Rules("introspection.token-known"),
-			When: func(c *Context) bool {
-				token, err := jose.Parse(c.Param("token"))
-				return err == nil && token.Claims.Text("iss") == c.Issuer
-			},
+			At: At(Introspection), Skip: Rules("introspection.token-known"), When: namesThisIssuer,
 		},
 		{
 			Name: "introspection-unauthenticated", Summary: "Introspection does not authenticate the caller.",
@@ -74,6 +70,27 @@ func introspectionFaults() []Fault {
 		{
 			Name: "introspection-refuses-assertions", Summary: "Introspection advertises client assertions and refuses them.",
 			At: At(Introspection), Stricter: refuseAuthMethods(oauth.AuthPrivateKey, oauth.AuthSecretJWT),
+		},
+		{
+			Name: "introspection-wrong-secret-invalid-request", Summary: "A wrong secret gets 401 with invalid_request, not invalid_client.",
+			At: At(Introspection), Errors: answeredWith("client.secret-matches", "invalid_request"),
+		},
+		{Name: "introspection-crashes-on-revoked-token", Summary: "Introspecting a revoked token gets 500.", Errors: crashesOn("introspection.token-unrevoked")},
+		{Name: "introspection-crashes-on-expired-token", Summary: "Introspecting an expired token gets 500.", Errors: crashesOn("introspection.token-unexpired")},
+		{
+			Name: "introspection-crashes-on-forged-token", Summary: "Introspecting a JWT of this issuer whose signature is wrong gets 500.",
+			Errors: crashesOn("introspection.token-known"), When: namesThisIssuer,
+		},
+		{
+			Name: "legal-introspection-for-audience-only", Kind: Legal,
+			Summary: "Tokens are addressed to an API, and only clients without a redirect URI, as APIs are, are told about them.",
+			Policy:  func(s *dialect.Settings) { s.Audience.Default = "https://default-api.example.com" },
+			Stricter: Refusals{"introspection.token-known": func(c *Context) *oauth.Error {
+				if len(c.Client.RedirectURIs) > 0 {
+					return reportInactive(c)
+				}
+				return nil
+			}},
 		},
 		{
 			Name: "legal-introspection-own-tokens-only", Summary: "Other clients' tokens are reported as inactive.", Kind: Legal,
@@ -134,4 +151,9 @@ func introspectionAnswerFaults() []Fault {
 
 func reportInactive(*Context) *oauth.Error {
 	return oauth.Refuse("inactive", "the token was not found")
+}
+
+func namesThisIssuer(c *Context) bool {
+	token, err := jose.Parse(c.Param("token"))
+	return err == nil && token.Claims.Text("iss") == c.Issuer
 }

@@ -95,6 +95,10 @@ func pkceFaults() []Fault {
 		},
 		{Name: "legal-pkce-plain", Summary: "The method plain is offered beside S256.", Kind: Legal, Policy: offerPlain},
 		{
+			Name: "pkce-missing-challenge-crashes", Summary: "A public client's request without a challenge gets server_error.",
+			Errors: answeredWith("pkce.challenge-required", "server_error"),
+		},
+		{
 			Name: "legal-pkce-for-all", Summary: "Confidential clients must use PKCE too.", Kind: Legal,
 			Policy: func(s *dialect.Settings) { s.PKCE.RequiredFor = dialect.PKCEForAll },
 		},

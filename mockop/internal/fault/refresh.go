@@ -1,6 +1,8 @@
 package fault
 
 import (
+	"fmt"
+	"maps"
 	"time"
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
@@ -104,12 +106,96 @@ func refreshFaults() []Fault {
 			},
 		},
 		{
+			Name: "refresh-token-never-issued", Summary: "The refresh_token grant is listed, but no client gets a refresh token.",
+			At: At(Token), Response: func(_ *Context, r *Response) { delete(r.JSON, "refresh_token") },
+		},
+		{
+			Name: "refresh-rotation-widens-scope", Summary: "The refresh token from a refresh has every scope on offer.",
+			When: onRefresh, RefreshRecord: func(_ *Context, t *store.Token) { t.Scope = t.Scope.With("profile", "email", "address", "phone") },
+		},
+		{
+			Name: "refresh-token-lives-until-successor-used", Summary: "A replaced refresh token works until a later one is used.",
+			When: func(c *Context) bool { return onRefresh(c) && !laterTokenUsed(c) }, Skip: Rules("refresh.single-use"),
+			Response: func(c *Context, _ *Response) {
+				c.Store.Challenges.Put(grantKey("latest token used", c.Grant), c.Presented.IssuedAt, c.Presented.Expires)
+			},
+		},
+		sameAnswerToRacers(),
+		oneRefreshTokenPerClient(),
+		{
+			Name: "legal-refresh-for-public-clients-only", Summary: "Only public clients get refresh tokens.", Kind: Legal,
+			At: At(Token), When: func(c *Context) bool { return !c.Client.Public() },
+			Response: func(_ *Context, r *Response) { delete(r.JSON, "refresh_token") },
+		},
+		{
+			Name: "legal-refresh-replay-forgiven-at-first", Kind: Legal,
+			Summary: "For thirty seconds a replaced refresh token is refused without revoking the current one.",
+			When: func(c *Context) bool {
+				old, _ := c.Store.RefreshTokens.Get(store.TokenKey(c.Param("refresh_token")))
+				return onRefresh(c) && c.Now.Sub(old.RotatedAt) < 30*time.Second
+			},
+			Stricter: refusedWhen("refresh.unrevoked", "invalid_grant", "the refresh token has just been replaced", func(*Context) bool { return true }),
+		},
+		{
 			Name: "legal-refresh-grace-period", Summary: "A replaced refresh token works for thirty seconds more.", Kind: Legal,
 			Policy: func(s *dialect.Settings) { s.Refresh.GracePeriod = 30 * dialect.Second },
 		},
 		{
 			Name: "legal-refresh-needs-offline-access", Summary: "Only offline_access brings a refresh token.", Kind: Legal,
 			Policy: func(s *dialect.Settings) { s.Refresh.RequireOfflineAccess = true },
+		},
+	}
+}
+
+// grantKey names something that a fault remembers about a grant.
+func grantKey(what string, grant *store.Grant) string {
+	return fmt.Sprintf("%s of grant %p", what, grant)
+}
+
+func laterTokenUsed(c *Context) bool {
+	latest, _ := c.Store.Challenges.Get(grantKey("latest token used", c.Grant))
+	return latest.After(c.Presented.IssuedAt)
+}
+
+func sameAnswerToRacers() Fault {
+	row := racy("legal-refresh-race-same-tokens", "Simultaneous uses of one refresh token all get the same answer.",
+		oauth.GrantRefresh, "refresh.single-use", func(c *Context) time.Time { return c.Presented.RotatedAt })
+	row.Response = func(c *Context, r *Response) {
+		if r.Delay = raceWindow; c.Refused() || !c.Client.Public() {
+			return
+		}
+		key := "answer to " + store.TokenKey(c.Param("refresh_token"))
+		c.Store.AlteredIDTokens.Add(key, maps.Clone(r.JSON), c.Now.Add(time.Minute))
+		first, _ := c.Store.AlteredIDTokens.Get(key)
+		r.JSON = maps.Clone(first)
+	}
+	return asLegal(row)
+}
+
+func oneRefreshTokenPerClient() Fault {
+	key := func(g *store.Grant) string {
+		return "latest refresh token of " + store.ConsentKey(g.Login.Username, g.ClientID)
+	}
+	return Fault{
+		Name: "legal-sign-in-revokes-refresh-token", Summary: "A new sign-in revokes the user's earlier refresh token with that client.", Kind: Legal,
+		RefreshRecord: func(c *Context, t *store.Token) {
+			if !onRefresh(c) { // The entry has no expiry of its own, so it cannot be redeemed.
+				c.Store.Codes.Put(key(t.Grant), store.Code{Grant: t.Grant}, t.Expires)
+			}
+		},
+		Stricter: Refusals{
+			"refresh.unrevoked": func(c *Context) *oauth.Error {
+				if latest, ok := c.Store.Codes.Get(key(c.Grant)); ok && latest.Grant != c.Grant {
+					return oauth.InvalidGrant("a later sign-in has revoked the refresh token")
+				}
+				return nil
+			},
+			"introspection.token-unrevoked": func(c *Context) *oauth.Error {
+				if latest, ok := c.Store.Codes.Get(key(c.Grant)); ok && latest.Grant != c.Grant && storedTokenType(c) == "refresh_token" {
+					return reportInactive(c)
+				}
+				return nil
+			},
 		},
 	}
 }

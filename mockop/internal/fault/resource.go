@@ -17,6 +17,14 @@ func resourceFaults() []Fault {
 			Skip: Rules("resource.syntax", "resource.allowed"),
 		},
 		{
+			Name: "resource-error-page", Summary: "A well-formed resource that the client cannot have leaves the user on an error page.",
+			Errors: Errors{"resource.allowed": func(e *oauth.Error) { e.NoRedirect = true }},
+		},
+		{
+			Name: "resource-wrong-error", Summary: "A resource that the client cannot have gets access_denied, not invalid_target.",
+			Errors: answeredWith("resource.allowed", "access_denied"),
+		},
+		{
 			Name: "resource-widens-on-refresh", Summary: "A refresh gets a token for any resource that it names.",
 			When: onRefresh, Skip: Rules("token.resource-granted"),
 		},

@@ -2,6 +2,7 @@ package fault
 
 import (
 	"net/http"
+	"time"
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
 	"github.com/opvet/opvet/mockop/internal/oauth"
@@ -77,12 +78,41 @@ func revocationFaults() []Fault {
 			At: At(Revocation), Policy: func(s *dialect.Settings) { s.Revocation.AccessEndsGrant = true },
 		},
 		{
+			Name: "revocation-toggles", Summary: "Revoking an access token a second time makes it work again.",
+			At: At(Revocation), When: func(c *Context) bool { return c.Presented.Revoked && storedTokenType(c) == "access_token" },
+			Response: func(c *Context, _ *Response) {
+				c.Store.AccessTokens.Update(store.TokenKey(c.Param("token")), func(t *store.Token) { t.Revoked = false })
+			},
+		},
+		{
+			Name: "revocation-makes-refresh-crash", Summary: "A refresh with a revoked token gets 500.",
+			Errors: crashesOn("refresh.unrevoked"),
+		},
+		lateRevocation(),
+		{
 			Name: "legal-revocation-with-body", Summary: "A revocation is answered with a JSON body.", Kind: Legal,
 			At: At(Revocation), Response: func(c *Context, r *Response) {
 				if !c.Refused() {
 					r.Replace(http.StatusOK, "application/json", `{"revoked":true}`)
 				}
 			},
+		},
+	}
+}
+
+func lateRevocation() Fault {
+	const delay, revoked = time.Second, "first revocation"
+	return Fault{
+		Name: "legal-revocation-after-a-second", Summary: "A revocation takes effect after one second.", Kind: Legal,
+		Skip: Rules("refresh.unrevoked", "userinfo.token-unrevoked", "introspection.token-unrevoked"),
+		When: func(c *Context) bool {
+			since, _ := c.Store.Challenges.Get(grantKey(revoked, c.Grant))
+			return c.Endpoint == Revocation || c.Now.Sub(since).Abs() < delay
+		},
+		Response: func(c *Context, _ *Response) {
+			if c.Endpoint == Revocation && storedTokenType(c) != "" {
+				c.Store.Challenges.Add(grantKey(revoked, c.Grant), c.Now, c.Presented.Expires)
+			}
 		},
 	}
 }

@@ -57,6 +57,7 @@ func tokenRequestFaults() []Fault {
 			}),
 		},
 		{Name: "token-get-accepted", Summary: "The token endpoint serves GET too.", At: At(Token), Skip: Rules("http.method")},
+		{Name: "token-get-crashes", Summary: "A GET to the token endpoint gets 500.", At: At(Token), Errors: crashesOn("http.method")},
 		{
 			Name: "token-repeated-parameter-accepted", Summary: "The token endpoint takes the first value of a repeated parameter.",
 			Skip: Rules("token.single-parameters"),

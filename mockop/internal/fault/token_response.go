@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
+	"github.com/opvet/opvet/mockop/internal/directory"
 	"github.com/opvet/opvet/mockop/internal/oauth"
 )
 
@@ -76,6 +77,31 @@ func tokenResponseFaults() []Fault {
 		{
 			Name: "legal-unchanged-scope-omitted", Summary: "Token responses name the scope only when it differs from the request.", Kind: Legal,
 			Policy: func(s *dialect.Settings) { s.Token.OmitUnchangedScope = true },
+		},
+		{
+			Name: "legal-any-scope-granted-silently", Kind: Legal,
+			Summary: "Access tokens are opaque, any scope is granted as it is asked for, and nothing names it.",
+			Policy:  func(s *dialect.Settings) { s.Token.Format, s.Token.OmitUnchangedScope = dialect.FormatOpaque, true },
+			Client: func(c *Context, client *directory.Client) {
+				if client.Scope == "" {
+					client.Scope = oauth.List(c.Settings.Scopes.Supported).With(strings.Fields(c.Param("scope") + " " + c.AuthParam("scope"))...).String()
+				}
+			},
+			Response: func(c *Context, r *Response) {
+				if c.Endpoint == Introspection {
+					delete(r.JSON, "scope")
+				}
+			},
+		},
+		{
+			Name: "legal-only-openid-listed", Summary: "scopes_supported lists only openid, though the other standard scopes work.", Kind: Legal,
+			At: At(Discovery, OAuthMetadata), Response: func(_ *Context, r *Response) { r.Set("scopes_supported", []string{oauth.ScopeOpenID}) },
+		},
+		{
+			Name: "legal-only-api-scopes", Summary: "Beside openid, the only scopes are read and write, and others are refused.", Kind: Legal,
+			Policy: func(s *dialect.Settings) {
+				s.Scopes.Supported, s.Scopes.Default, s.Scopes.RefuseUnknown = []string{oauth.ScopeOpenID, "read", "write"}, []string{"read"}, true
+			},
 		},
 		{
 			Name: "legal-token-response-extras", Summary: "Token responses have members and cache directives of the provider's own.", Kind: Legal,
