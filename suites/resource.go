@@ -34,7 +34,7 @@ var (
 		}
 		return nil
 	})))
-	resourceForMachines = AllOf(Client(resourceMachine), MachineClientWorks, Probe("resource changes a machine's token", func(op *Session) *Lack {
+	resourceForMachines = AllOf(MachineClientWorks, Client(resourceMachine), Probe("resource changes a machine's token", func(op *Session) *Lack {
 		app := op.AppFor(resourceMachine)
 		foreign := resourceMachineRequest(app, Set("resource", resourceForeign))
 		if foreign.JSON.String("error") != "invalid_target" && !slices.Contains(resourceAudience(app, foreign), resourceForeign) {

@@ -22,7 +22,12 @@ var (
 	// MachineClientOffered takes a machine client in the target file as an offer,
 	// whatever discovery says.
 	MachineClientOffered = AllOf(
-		AnyOf(Listed("grant_types_supported", "client_credentials"), Client(listedOnly(MachineClient))),
+		Need{Test: func(op *Session) *Lack {
+			if listed, err := op.Provider.Listed(MachineClient); err == nil && len(listed) > 0 {
+				return nil
+			}
+			return Listed("grant_types_supported", "client_credentials").Test(op)
+		}},
 		Client(MachineClient),
 		Probe("a scope for client credentials", func(op *Session) *Lack {
 			// RFC 6749 3.3 lets a provider insist on a scope, and only the user knows one.
@@ -39,11 +44,6 @@ var (
 		return IssueTokens().Matches(op.AppFor(MachineClient).MachineToken())
 	}))
 )
-
-func listedOnly(want target.Want) target.Want {
-	want.Name, want.Static = want.Name+" (not one that opvet registers)", true
-	return want
-}
 
 // SignInWorksFor needs a client and, if that is a public one, that such clients get tokens.
 func SignInWorksFor(want target.Want) Need {
