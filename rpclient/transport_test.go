@@ -33,7 +33,7 @@ func TestTransportRepeatsOnlyWhatIsSafeAfter429(t *testing.T) {
 		wantErr    error
 	}{
 		{http.MethodGet, Direct, "0", 2, 3, nil},
-		{http.MethodGet, Direct, "0", 100, maxRateRetries + 1, errRateLimited},
+		{http.MethodGet, Direct, "0", 100, maxResends + 1, errRateLimited},
 		{http.MethodPost, Direct, "0", 1, 1, errRateLimited},
 		{http.MethodGet, Navigation, "0", 1, 1, errRateLimited},
 		{http.MethodGet, Direct, "3600", 1, 1, errRateLimited},
@@ -72,8 +72,7 @@ func TestTransportPace(t *testing.T) {
 		}
 		expect(5, 2*time.Second)
 		for _, retryAfter := range []string{"7", time.Now().Add(14 * time.Second).UTC().Format(http.TimeFormat)} {
-			go func() { _ = pace.backOff(t.Context(), http.Header{"Retry-After": {retryAfter}}) }()
-			synctest.Wait()
+			_ = pace.slowDown(time.Now(), http.Header{"Retry-After": {retryAfter}}, 0)
 			expect(1, 7*time.Second)
 		}
 	})

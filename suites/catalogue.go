@@ -18,7 +18,7 @@ func Catalogue(featureFolders ...string) ([]check.Check, error) {
 	if err != nil {
 		return nil, err
 	}
-	all := slices.Concat(identityChecks(), authorizationChecks(), grantChecks(), managementChecks(), organizationChecks(), scenarios)
+	all := slices.Concat(identityChecks(), authorizationChecks(), grantChecks(), managementChecks(), organizationChecks(), concurrencyChecks(), scenarios)
 	seen := make(map[string]bool, len(all))
 	for _, c := range all {
 		if seen[c.ID] {

@@ -1,7 +1,9 @@
 package check
 
 import (
+	"net/http"
 	"net/url"
+	"strings"
 
 	"github.com/opvet/opvet/rpclient"
 )
@@ -39,4 +41,14 @@ func (op *Session) redeemCodes() {
 			return
 		}
 	}
+}
+
+// RequestWithCookies is the usual authorization request, as a browser with these cookies
+// would send it. The check must redeem any code that it brings.
+func (a *App) RequestWithCookies(verifier string, cookies []*http.Cookie) rpclient.Request {
+	pairs := make([]string, len(cookies))
+	for i, cookie := range cookies {
+		pairs[i] = cookie.Name + "=" + cookie.Value
+	}
+	return a.authorizationRequest(verifier, nil).With(Header("Cookie", strings.Join(pairs, "; ")))
 }

@@ -26,7 +26,9 @@ func (op *Session) result() reports.Result {
 	case op.aborted != nil:
 		result = c.Errored(Sentence(op.aborted.Error()))
 	case op.skipped != nil && (op.cutShort || !op.judged):
-		return c.lacking(op.skipped)
+		result = c.lacking(op.skipped)
+		result.Steps = op.steps
+		return result
 	case !op.judged:
 		result = c.Errored("The check found nothing that it could judge.")
 	default:

@@ -28,6 +28,7 @@ var areas = []func() []Fault{
 	clientConfigFaults,
 	clientCredentialsFaults,
 	codeFaults,
+	concurrencyFaults,
 	corsFaults,
 	deviceFaults,
 	discoveryFaults,

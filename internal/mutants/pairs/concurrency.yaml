@@ -1,0 +1,1 @@
+userinfo-user-shared: [concurrency.users-stay-apart]
