@@ -3,6 +3,7 @@ package check
 import (
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
@@ -21,8 +22,12 @@ type Browser struct {
 	used, inherited bool
 	// stuck says that its last visit broke or ended on a page, and granted that it brought a code or token.
 	stuck, granted bool
+	// afterTrouble says that it has made a visit since one that was stuck.
+	afterTrouble bool
 	// spoilt says that later visits may not go as they would in a sound browser.
 	spoilt bool
+	// lost says so of a page that the agent did not understand. Even this check's next visit starts clean.
+	lost bool
 }
 
 // User is the user of the current browser.
@@ -58,7 +63,7 @@ func (op *Session) forget(b *Browser) {
 	if b.used {
 		op.Require(b.agent.Forget(op.ctx))
 	}
-	b.used, b.inherited, b.stuck, b.spoilt = false, false, false, false
+	*b = Browser{User: b.User, agent: b.agent}
 }
 
 // Use moves the check back to a browser that it had before.
@@ -72,7 +77,7 @@ func (op *Session) agent() rpclient.UserAgent {
 		op.Require(err)
 		b.agent = agent
 	}
-	if b.inherited && b.spoilt && !op.visitedShared {
+	if b.inherited && b.spoilt && !op.visitedShared || b == op.shared && b.lost {
 		op.forget(b)
 	}
 	return b.agent
@@ -89,6 +94,7 @@ func (op *Session) Cookies(address string) []*http.Cookie {
 func (op *Session) Visit(visit rpclient.Visit) *Response {
 	agent, b := op.agent(), op.browser
 	op.visitedShared = op.visitedShared || b == op.shared
+	b.afterTrouble = b.afterTrouble || b.stuck
 	b.used, b.stuck, b.granted = true, true, false
 	login := op.guardLogin(&visit)
 	landing, err := agent.Visit(op.ctx, visit)
@@ -100,14 +106,22 @@ func (op *Session) Visit(visit rpclient.Visit) *Response {
 	op.Require(refused)
 	response := newResponse(op, landing)
 	b.stuck, b.granted = !response.Returned(), response.Grants()
-	b.spoilt = b.spoilt || b.stuck && mayResume(response)
+	if b.stuck && op.mayResume(response) {
+		kind := response.Page().Kind
+		b.spoilt, b.lost = true, (kind == rpclient.OtherPage || kind == rpclient.SignUpPage) && isAuthorization(visit, op.Provider)
+	}
 	op.leftOnPage = op.leftOnPage || b.stuck
 	return response
 }
 
 // mayResume reports a visit that was abandoned halfway, with a cookie by which the
-// provider could send later visits back there. An error page ends what was begun.
-func mayResume(r *Response) bool {
-	return r.Page().Status < http.StatusBadRequest &&
+// provider could send later visits back there. An error page usually ends what was begun.
+func (op *Session) mayResume(r *Response) bool {
+	return (r.Page().Status < http.StatusBadRequest || op.turn.clean || op.env.resumesVisits.Load()) &&
 		slices.ContainsFunc(r.Exchanges, func(e *rpclient.Exchange) bool { return e.Header.Get("Set-Cookie") != "" })
+}
+
+// isAuthorization tells a visit that should have come back from one that ends on a notice, as a logout may.
+func isAuthorization(visit rpclient.Visit, provider *target.Provider) bool {
+	return strings.HasPrefix(visit.URL, provider.Endpoint("authorization_endpoint"))
 }

@@ -51,7 +51,7 @@ func (p *browserPool) putSpares(browsers []*Browser) {
 func (op *Session) returnBrowsers() {
 	shared := op.shared
 	withheld := slices.ContainsFunc(op.mismatches, func(m Mismatch) bool { return m.Kind == Withheld })
-	op.inheritedTrouble = op.visitedShared && shared.inherited && (op.aborted != nil && !shared.granted || withheld && shared.stuck)
+	op.inheritedTrouble = op.visitedShared && (shared.inherited || shared.afterTrouble) && (op.aborted != nil && !shared.granted || withheld && shared.stuck)
 	if op.inheritedTrouble || op.visitedShared && op.aborted != nil || op.hasTooManyCookies() {
 		shared.spoilt = true
 	}
@@ -64,8 +64,8 @@ func (op *Session) returnBrowsers() {
 	}
 }
 
-// mayBlameBrowser reports a try that went wrong in a browser which an earlier check had used.
+// mayBlameBrowser reports a try that went wrong in a browser which an earlier visit may have spoilt.
 // A crash is the provider's doing whatever the browser sent.
 func (op *Session) mayBlameBrowser(attempt Attempt) bool {
-	return op.inheritedTrouble && !Try{Attempt: attempt}.crashed()
+	return op.inheritedTrouble && !op.turn.clean && !Try{Attempt: attempt}.crashed()
 }

@@ -91,7 +91,7 @@ func TestTheClockIsPutBackEvenAfterAnInterrupt(t *testing.T) {
 
 func TestALongWaitNeedsTheHookOrSlow(t *testing.T) {
 	env := environment(t, func(c *target.Config) { c.Hooks = target.Hooks{} })
-	result := env.Run(t.Context(), Check{Waits: 10 * time.Minute}).Result
+	result := env.Run(t.Context(), Check{Waits: 10 * time.Minute, Run: func(op *Session) { op.Wait(10 * time.Minute) }}).Result
 	if result.Outcome != reports.Skip || !strings.Contains(result.Skipped.Unlock, "hooks.advance_clock") || !strings.Contains(result.Skipped.Unlock, "--slow") {
 		t.Errorf("%+v", result)
 	}

@@ -54,6 +54,8 @@ type Environment struct {
 	logins   loginGuard
 	outages  outage.Log
 	reruns   atomic.Int64
+	// resumesVisits says that the provider was seen to send later visits back to an abandoned page.
+	resumesVisits atomic.Bool
 }
 
 // NewEnvironment returns an environment that is not open yet.
@@ -108,9 +110,10 @@ type Turn struct {
 	// needed, it may give up when the run ends, and then returns false.
 	StandAside func(ctx context.Context, d time.Duration, needed bool) bool
 
-	tries  int  // of this check so far
-	clean  bool // it must start in an empty browser
-	judges func(endpoint string) bool
+	opening bool // it is the first login, which nothing may skip
+	tries   int  // of this check so far
+	clean   bool // it must start in an empty browser
+	judges  func(endpoint string) bool
 }
 
 func (e *Environment) inSession(ctx context.Context, c Check, turn Turn, run func(*Session)) *Session {

@@ -76,7 +76,7 @@ func (h History) WantsRepeat() bool {
 	switch {
 	case slices.ContainsFunc(h, Try.stands):
 		// One repeat shows whether it is intermittent, which is not worth a long wait.
-		return len(findings) == 1 && h.last(Try.stands) == len(h)-1 && !last.WaitedLong() && !last.Result.Intermittent
+		return len(findings) == 1 && len(h.with(reports.Pass)) == 0 && h.last(Try.stands) == len(h)-1 && !last.WaitedLong() && !last.Result.Intermittent
 	case len(findings) > 0:
 		passes := len(alone.with(reports.Pass))
 		return passes < passesToClear && passes == len(alone) && findings[0].Waited <= longestRepeatedWait

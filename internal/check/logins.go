@@ -142,7 +142,7 @@ func (l *guardedLogin) beforePassword(ctx context.Context) error {
 // end counts a refusal, and returns it: it says nothing about the request under test.
 func (l *guardedLogin) end(landing *rpclient.Landing, err error) (refused error) {
 	defer l.release()
-	if !l.typed || landing == nil || l.op.check.ID == "" {
+	if !l.typed || landing == nil || l.op.turn.opening {
 		return nil
 	}
 	refusal := landing.Refusal

@@ -26,7 +26,7 @@ func (e *Environment) Open(ctx context.Context) *reports.Stop {
 	for tries := 0; ; tries++ {
 		var remedy string
 		// A target file can stand in for a discovery document that is never served.
-		turn := Turn{judges: func(endpoint string) bool { return endpoint == discovery }}
+		turn := Turn{opening: true, judges: func(endpoint string) bool { return endpoint == discovery }}
 		op := e.inSession(ctx, Check{}, turn, func(op *Session) {
 			remedy = connectRemedy
 			e.connect(op)

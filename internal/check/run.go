@@ -45,7 +45,7 @@ func (e *Environment) RunIn(ctx context.Context, c Check, turn Turn) Attempt {
 	outages := lastingOutages{env: e, check: c, since: map[string]time.Time{}, judged: map[string]bool{}}
 	turn.judges = func(endpoint string) bool { return outages.judged[endpoint] }
 	var seen History
-	for ; ; turn.tries++ {
+	for wasStuck := false; ; turn.tries++ {
 		op := e.inSession(ctx, c, turn, func(op *Session) {
 			op.Need(c.Needs...)
 			c.Run(op)
@@ -58,9 +58,15 @@ func (e *Environment) RunIn(ctx context.Context, c Check, turn Turn) Attempt {
 			if again = !failure.Lasting || outages.worthAnotherTry(ctx, failure, turn); again {
 				e.reruns.Add(1)
 			}
+		case errors.Is(op.aborted, errLoginRefused):
+			again = !e.logins.hasStopped(op.User())
+		case op.mayBlameBrowser(attempt):
+			turn.clean, wasStuck = true, op.shared.stuck && op.aborted != nil
 		default:
-			again = op.mayBlameBrowser(attempt) || errors.Is(op.aborted, errLoginRefused) && !e.logins.hasStopped(op.User())
-			turn.clean = true
+			again = false
+			if wasStuck && op.aborted == nil {
+				e.resumesVisits.Store(true)
+			}
 		}
 		if !again {
 			attempt.Result = append(seen, Try{Attempt: attempt}).Result()
@@ -148,11 +154,11 @@ func (e *Environment) Answers(ctx context.Context) bool {
 // lastingDrop returns a connection that is dropped every time as a reply with the status 0.
 func (op *Session) lastingDrop(err error) *Reply {
 	var failure *rpclient.NetworkError
-	if !errors.As(err, &failure) || op.unanswered.Load() != nil || op.ctx.Err() != nil || op.check.ID == "" {
+	if !errors.As(err, &failure) || op.unanswered.Load() != nil || op.ctx.Err() != nil || op.turn.opening {
 		return nil
 	}
 	last := op.lastExchange()
-	if len(last) == 0 || last[0].Status != 0 || !op.turn.judges(outage.Endpoint(failure.URL)) {
+	if len(last) == 0 || last[0].Status != 0 || op.turn.judges == nil || !op.turn.judges(outage.Endpoint(failure.URL)) {
 		return nil
 	}
 	return &Reply{Reply: &rpclient.Reply{Exchange: last[0]}, op: op}

@@ -125,7 +125,7 @@ func (op *Session) Attempt(run func()) (cause error) {
 
 func (op *Session) noteAbort(recovered any) reports.Outcome {
 	stop, expected := recovered.(abort)
-	if lack := new(Lack); errors.As(stop.cause, &lack) && op.check.ID != "" {
+	if lack := new(Lack); errors.As(stop.cause, &lack) && !op.turn.opening {
 		op.skipped = mostTelling(op.skipped, lack)
 		if op.cutShort = op.cutShort || len(op.labels) == 0; len(op.labels) > 0 {
 			op.Note("Not tried with %s: %s", strings.Join(op.labels, ", "), lack.Reason)

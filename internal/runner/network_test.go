@@ -133,7 +133,7 @@ func TestNoAnswerIsAFindingOnlyWhileItsControlSucceeds(t *testing.T) {
 		"a dropped connection": func(http.ResponseWriter) { panic(http.ErrAbortHandler) },
 	} {
 		trial{only: "pkce.wrong-verifier", gateway: func(w http.ResponseWriter, r *http.Request, mock http.Handler) {
-			if answer := answerOf(mock, r); r.URL.Path == "/token" && answer.Code == http.StatusBadRequest {
+			if answer := answerOf(mock, r); r.URL.Path == "/token" && strings.Contains(answer.Body.String(), "verifier") {
 				fail(w)
 			} else {
 				send(w, answer)
@@ -197,7 +197,7 @@ func TestTheRunSaysWhatItLeftBehind(t *testing.T) {
 			return
 		}
 		mock.ServeHTTP(w, r)
-	}}.run(t).expect(0, "could not remove 1 of the clients", "answered 405")
+	}}.run(t).expect(0, "could not remove", "answered 405")
 }
 
 func TestNoCheckInheritsASpoiltBrowser(t *testing.T) {

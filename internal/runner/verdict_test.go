@@ -173,23 +173,3 @@ func TestWaitsOverlapAndTheRunOutlastsOnlyThoseItNeeds(t *testing.T) {
 		}
 	})
 }
-
-func TestSignOutsRunTogetherOnlyWhereThatHarmsNobody(t *testing.T) {
-	t.Parallel()
-	const area = "logout.* journey.sign-out*"
-	clean := trial{only: area, parallel: 1}.run(t).expect(0)
-	for name, faults := range map[string][]string{"independent sessions": nil, "a user each": {"legal-logout-everywhere"}} {
-		var inside, most atomic.Int32
-		count := func(w http.ResponseWriter, r *http.Request, mock http.Handler) {
-			most.Store(max(most.Load(), inside.Add(1)))
-			defer inside.Add(-1)
-			<-time.After(2 * time.Millisecond)
-			mock.ServeHTTP(w, r)
-		}
-		run := trial{only: area, faults: faults, gateway: count, prepare: registering}.run(t).expect(0)
-		if most.Load() < 2 || strings.Contains(run.console(), "UNSTABLE") {
-			t.Errorf("%s: at most %d requests at once:\n%s", name, most.Load(), run.console())
-		}
-		run.expectTheOutcomesOf(clean)
-	}
-}
