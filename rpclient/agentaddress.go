@@ -51,6 +51,15 @@ func appPage(visit Visit, start *url.URL) *url.URL {
 	return page
 }
 
+// startingNavigation is the user's way to a visit's first address.
+func startingNavigation(visit Visit, start *url.URL) *webfetch.Navigation {
+	navigation := &webfetch.Navigation{ByUser: true}
+	if app := appPage(visit, start); app != nil {
+		navigation.From = &webfetch.Page{URL: app}
+	}
+	return navigation
+}
+
 // canonicalPath returns the decoded path without dot segments.
 func canonicalPath(address *url.URL) string {
 	root := url.URL{Path: "/"}

@@ -33,10 +33,14 @@ const (
 
 var webCookies = []string{
 	"strict=1; SameSite=Strict", "lax=1; SameSite=Lax", "default=1", "odd=1; SameSite=Odd", "none=1; SameSite=None; Secure",
-	"insecure-none=1; SameSite=None", "secure=1; Secure", "domain=1; Domain=op.test", "suffix=1; Domain=test", "deep=1; Path=/hop",
-	`json={"a": [1, "b\"c"], "d": null}; SameSite=Lax`, `quoted="a b"`, "text=å, ø", "a[b]:c=1", "nameless", " spaced = 1 ; SameSite = Strict",
+	"insecure-none=1; SameSite=None", "secure=1; Secure", "renewed=1; Secure", "renewed=2",
+	"domain=1; Domain=op.test", "suffix=1; Domain=test", "alien=1; Domain=other.test", "deep=1; Path=/hop", "astray=1; Path=/ho",
+	`json={"a": [1, "b\"c"], "d": null}; SameSite=Lax`, `quoted="a b"`, " spaced = 1 ; SameSite = Strict", "large=" + strings.Repeat("x", 4092),
 	"__Host-good=1; Secure; Path=/", "__Host-bad=1; Secure; Path=/; Domain=op.test", "__Secure-bad=1",
-	"large=" + strings.Repeat("x", 4092), "aged=1", "aged=; Max-Age=0", "dated=1", "dated=; Expires=Thu, 01-Jan-70 00:00:01 GMT",
+	"lasting=1; Max-Age=600; HttpOnly; Version=1", "aged=1", "aged=; Max-Age=0",
+	"dated=1", "dated=; Expires=Thu, 01-Jan-70 00:00:01 GMT", "gone=1", "gone=; Expires=Thu, 01 Jan 1970 00:00:00 GMT",
+	// These keep the browser from its shortcut, so they go to one step only.
+	"text=å, ø; Path=/hop/3", "a[b]:c=1; Path=/hop/3", "nameless; Path=/hop/3",
 }
 
 // webStep is one answer on the way from the app to its callback.
@@ -72,8 +76,9 @@ func webRoutes() map[string]webRoute {
 		return step
 	}
 	routes := map[string]webRoute{
-		"typed":     {typed: true, steps: []webStep{onward(webStranger), form(webProvider), onward(webProvider)}},
-		"redirects": {steps: []webStep{onward(webProvider), onward(webSibling), onward(webInsecure), onward(webProvider)}},
+		"typed":              {typed: true, steps: []webStep{onward(webStranger), form(webProvider), onward(webProvider)}},
+		"redirects":          {steps: []webStep{onward(webProvider), onward(webSibling), onward(webInsecure), onward(webProvider)}},
+		"loopback redirects": {steps: []webStep{onward(webLoopback), onward(webLoopback)}},
 		"post from the app": {post: true, steps: []webStep{
 			redirect(webProvider, 307), redirect(webProvider, 307), redirect(webSibling, 303), onward(webProvider),
 		}},
@@ -135,7 +140,7 @@ func (w *web) ServeHTTP(reply http.ResponseWriter, r *http.Request) {
 	var index int
 	switch _, notHop := fmt.Sscanf(r.URL.Path, "/hop/%d", &index); {
 	case r.URL.Path == "/cookies":
-		header["Set-Cookie"] = webCookies
+		header["Set-Cookie"] = r.URL.Query()["set"]
 		http.Redirect(reply, r, r.FormValue("next"), http.StatusFound)
 	case r.URL.Path == "/bounce":
 		http.Redirect(reply, r, r.FormValue("next"), http.StatusFound)
@@ -181,6 +186,7 @@ func (w *web) hear(r *http.Request) {
 	cookies := slices.DeleteFunc(strings.Split(header.Get("Cookie"), "; "), func(pair string) bool {
 		return strings.HasPrefix(pair, "framed-") && strings.HasPrefix(r.URL.Path, "/frame/")
 	})
+	slices.Sort(cookies) // frames make the order a matter of chance too
 	header.Set("Cookie", strings.Join(cookies, "; "))
 	w.heard[r.Method+" "+r.Host+r.URL.Path] = header
 }
@@ -209,13 +215,14 @@ func (w *web) connect(transport *Transport) {
 	}
 }
 
-// cookieTour is an address that collects the cookies of every host.
-func cookieTour() string {
-	address := webApp + "/callback"
-	for _, origin := range []string{webLoopback, webStranger, webProvider, webInsecure} {
-		address = origin + "/cookies?next=" + url.QueryEscape(address)
+// cookieVisits lists, for each host, addresses that set so many cookies at a time.
+func cookieVisits(size int) (addresses []string) {
+	for _, origin := range []string{webInsecure, webProvider, webStranger, webLoopback} {
+		for lines := range slices.Chunk(webCookies, size) {
+			addresses = append(addresses, origin+"/cookies?"+url.Values{"set": lines, "next": {webApp + "/callback"}}.Encode())
+		}
 	}
-	return address
+	return addresses
 }
 
 // plainChromium returns a tab whose requests nothing intercepts.
@@ -268,7 +275,10 @@ func travelByHand(t *testing.T, tab *rod.Page, route webRoute) {
 func TestAgentsSendWhatPlainChromiumSends(t *testing.T) {
 	w, routes := newWeb(t), webRoutes()
 	names := slices.Sorted(maps.Keys(routes))
-	tab := plainChromium(t, w).MustNavigate(cookieTour()).MustWaitLoad()
+	tab := plainChromium(t, w)
+	for _, address := range cookieVisits(len(webCookies)) {
+		tab.MustNavigate(address).MustWaitLoad()
+	}
 	want := map[string]map[string]http.Header{}
 	for _, name := range names {
 		want[name] = w.record(routes[name], func() { travelByHand(t, tab, routes[name]) })
@@ -285,7 +295,9 @@ func TestAgentsSendWhatPlainChromiumSends(t *testing.T) {
 			driver.loopbackOnly = false // the names are not loopback's, though every connection is
 		}
 		agent, callback := siteAgent(t, driver), []string{webApp + "/callback"}
-		mustVisit(t, agent, Visit{URL: cookieTour(), StopAt: callback})
+		for _, address := range cookieVisits(1) { // one odd cookie would keep the browser's shortcut from storing the plain ones
+			mustVisit(t, agent, Visit{URL: address, StopAt: callback})
+		}
 		for _, name := range names {
 			route := routes[name]
 			visit := Visit{URL: route.address(0), User: siteUser, StopAt: callback, Watch: callback}
@@ -298,6 +310,9 @@ func TestAgentsSendWhatPlainChromiumSends(t *testing.T) {
 				visit.URL = webSibling + "/bounce?next=" + url.QueryEscape(webStranger+"/bounce?next="+url.QueryEscape(visit.URL))
 			}
 			expectSameRequests(t, name, w.record(route, func() { mustVisit(t, agent, visit) }), want[name])
+			if t.Failed() {
+				return // one difference would show on most routes
+			}
 		}
 	})
 }

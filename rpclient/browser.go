@@ -2,8 +2,11 @@ package rpclient
 
 import (
 	"context"
+	"errors"
+	"io"
 	"net/http"
 	"net/url"
+	"sync"
 	"time"
 
 	"github.com/opvet/opvet/rpclient/internal/chrome"
@@ -18,14 +21,14 @@ const browserLeastPatience = 20 * time.Second
 var (
 	// ErrNoBrowser reports that neither Chrome nor Chromium is installed.
 	ErrNoBrowser = chrome.ErrNotFound
-	// ErrBrowserGone reports that the browser has crashed or been closed. Its
-	// Driver is of no further use.
+	// ErrBrowserGone reports that the browser has crashed or been closed. After a
+	// crash, the Driver's next NewAgent or an agent's Forget starts it again.
 	ErrBrowserGone = chrome.ErrGone
 )
 
 // BrowserOptions say which browser to start, and how.
 type BrowserOptions struct {
-	// Path is the program. When empty, FindBrowser finds one.
+	// Path is the program. When empty, FindWorkingBrowser finds one.
 	Path string
 	// Headed shows the browser's windows.
 	Headed bool
@@ -37,13 +40,20 @@ type BrowserOptions struct {
 // Chromium on PATH or in the usual places.
 func FindBrowser(headed bool) (string, error) { return chrome.Find(headed) }
 
+// FindWorkingBrowser is FindBrowser, but passes over a browser that does not start,
+// as one without a usable sandbox, if there is another. It says why on notices.
+func FindWorkingBrowser(ctx context.Context, headed bool, notices io.Writer) (string, error) {
+	return chrome.FindWorking(ctx, headed, notices)
+}
+
 // NewBrowserDriver starts a browser, which runs until Close. Its pages make
 // their requests through t, so the Network's CA, proxy, headers and limits hold
-// for them as they do for any other request.
+// for them as they do for any other request. Its agents may be used side by side,
+// and each is an io.Closer that frees its memory.
 func NewBrowserDriver(ctx context.Context, t *Transport, login Login, options BrowserOptions) (Driver, error) {
 	var err error
 	if options.Path == "" {
-		if options.Path, err = FindBrowser(options.Headed); err != nil {
+		if options.Path, err = FindWorkingBrowser(ctx, options.Headed, io.Discard); err != nil {
 			return nil, err
 		}
 	}
@@ -52,13 +62,13 @@ func NewBrowserDriver(ctx context.Context, t *Transport, login Login, options Br
 		return nil, err
 	}
 	return &browserDriver{
-		browser: browser, transport: t, login: login, loopbackOnly: options.LoopbackOnly,
+		browser: browser, options: chrome.Options(options), transport: t, login: login, loopbackOnly: options.LoopbackOnly,
 		patience: max(t.network.Timeout, browserLeastPatience),
 	}, nil
 }
 
 type browserDriver struct {
-	browser      *chrome.Browser
+	options      chrome.Options
 	transport    *Transport
 	login        Login
 	loopbackOnly bool
@@ -66,19 +76,66 @@ type browserDriver struct {
 	patience time.Duration
 	codes    walk.Codes
 	assets   browserAssets
+	// identities holds, by origin, the headers with which the browser presents itself there.
+	identities sync.Map
+
+	mu      sync.Mutex
+	browser *chrome.Browser
+	closed  bool
 }
 
 func (d *browserDriver) NewAgent(ctx context.Context) (UserAgent, error) {
-	profile, err := d.browser.NewProfile(ctx)
+	profile, err := d.newProfile(ctx)
 	if err != nil {
 		return nil, err
 	}
 	return &browserAgent{driver: d, profile: profile}, nil
 }
 
-func (d *browserDriver) Browser() string { return d.browser.Product }
+func (d *browserDriver) newProfile(ctx context.Context) (*chrome.Profile, error) {
+	browser := d.running()
+	profile, err := browser.NewProfile(ctx)
+	if !errors.Is(err, ErrBrowserGone) {
+		return profile, err
+	}
+	if err := d.restart(ctx, browser); err != nil {
+		return nil, err
+	}
+	return d.running().NewProfile(ctx)
+}
 
-func (d *browserDriver) Close() error { return d.browser.Close() }
+func (d *browserDriver) running() *chrome.Browser {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.browser
+}
+
+// restart replaces a browser that has crashed or hangs, once for all who notice.
+func (d *browserDriver) restart(ctx context.Context, gone *chrome.Browser) error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.closed {
+		return ErrBrowserGone
+	}
+	if d.browser != gone {
+		return nil
+	}
+	_ = gone.Close() // files left behind are no reason to stop a run
+	browser, err := chrome.Launch(ctx, d.options)
+	if err == nil {
+		d.browser = browser
+	}
+	return err
+}
+
+func (d *browserDriver) Browser() string { return d.running().Product }
+
+func (d *browserDriver) Close() error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.closed = true
+	return d.browser.Close()
+}
 
 type browserAgent struct {
 	driver  *browserDriver
@@ -90,15 +147,23 @@ func (a *browserAgent) Visit(ctx context.Context, visit Visit) (*Landing, error)
 	if err != nil {
 		return &Landing{}, err
 	}
+	answers, err := browserShortcut{j, a.driver, a.profile}.follow(ctx)
+	if err == nil && j.result().Callback == nil {
+		err = a.visitInTab(ctx, j, answers)
+	}
+	return j.result(), err
+}
+
+func (a *browserAgent) visitInTab(ctx context.Context, j *journey, answers []*Exchange) error {
 	tab, err := a.profile.Tab(ctx)
 	if err != nil {
-		return &Landing{}, err
+		return err
 	}
-	if err := tab.StartFrom(ctx, browserStart(visit, j.start)); err != nil {
+	if err := tab.StartFrom(ctx, browserStart(j.visit, j.start)); err != nil {
 		a.profile.DropTab()
-		return &Landing{}, err
+		return err
 	}
-	v := &browserVisit{journey: j, driver: a.driver, tab: tab, form: visit.Form}
+	v := &browserVisit{journey: j, driver: a.driver, tab: tab, form: j.visit.Form, answers: answers}
 	v.ctx, v.end = context.WithCancelCause(ctx)
 	tab.Attach(v)
 	err = v.run()
@@ -106,7 +171,7 @@ func (a *browserAgent) Visit(ctx context.Context, visit Visit) (*Landing, error)
 	if err != nil || tab.Still(ctx) != nil {
 		a.profile.DropTab()
 	}
-	return j.result(), err
+	return err
 }
 
 func browserStart(visit Visit, address *url.URL) chrome.Start {
@@ -124,4 +189,20 @@ func (a *browserAgent) Cookies(ctx context.Context, address string) ([]*http.Coo
 	return a.profile.Cookies(ctx, address)
 }
 
-func (a *browserAgent) Forget(ctx context.Context) error { return a.profile.Clear(ctx) }
+func (a *browserAgent) Forget(ctx context.Context) error {
+	if a.profile.Clear(ctx) == nil {
+		return nil
+	}
+	a.profile.Close()
+	profile, err := a.driver.newProfile(ctx)
+	if err == nil {
+		a.profile = profile
+	}
+	return err
+}
+
+// Close implements io.Closer.
+func (a *browserAgent) Close() error {
+	a.profile.Close()
+	return nil
+}

@@ -6,10 +6,14 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"reflect"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 )
 
 func TestBrowserEmbeds(t *testing.T) {
@@ -50,6 +54,141 @@ func TestBrowserForgetsStorage(t *testing.T) {
 		t.Fatal(err)
 	}
 	expect("local=no session=no")
+}
+
+func TestBrowserForgetsStorageHoweverItIsReached(t *testing.T) {
+	agent := siteAgent(t, siteBrowser(t, Network{}, Login{}))
+	for name, script := range map[string]string{
+		"local":   `const store = window['local' + 'Storage']; show(store.seen); store.seen = 1`,
+		"session": `const store = window['session' + 'Storage']; show(store.seen); store.seen = 1`,
+		"indexed": `const open = window['indexed' + 'DB'].open('a'); let seen = 1; open.onupgradeneeded = () => seen = 0; open.onsuccess = () => show(seen)`,
+		"cookie":  `show(document.cookie); document.cookie = 'seen=1'`,
+	} {
+		site := newFixtureSite(t)
+		site.HandleFunc("/store.js", func(w http.ResponseWriter, _ *http.Request) {
+			w.Header().Set("Cache-Control", "max-age=3600")
+			fmt.Fprint(w, `const show = (seen) => setTimeout(() => location = '/submit?seen=' + !!seen);`, script)
+		})
+		site.HandleFunc("/store", func(w http.ResponseWriter, _ *http.Request) {
+			fmt.Fprint(w, `<!doctype html><script src="/store.js"></script>`)
+		})
+		for _, visits := range []int{2, 1, 1} {
+			if err := agent.Forget(t.Context()); err != nil {
+				t.Fatal(err)
+			}
+			for range visits {
+				mustVisit(t, agent, Visit{URL: site.URL + "/store"})
+			}
+		}
+		if got, want := fmt.Sprint(site.submitted()), "[seen=false seen=true seen=false seen=false]"; got != want {
+			t.Errorf("%s storage: %s, want %s", name, got, want)
+		}
+	}
+}
+
+func TestBrowserCachesAssetsAcrossAgents(t *testing.T) {
+	const visits = 4
+	want := map[string]int32{"max-age=3600": 1, "no-cache": 2, "no-store": visits, "changing": visits}
+	site, driver := newFixtureSite(t), siteBrowser(t, Network{}, Login{})
+	asked, page := map[string]*atomic.Int32{}, `<!doctype html>`
+	for directive := range want {
+		asked[directive] = new(atomic.Int32)
+		page += `<script src="/asset/` + directive + `"></script>`
+	}
+	site.HandleFunc("/asset/{directive}", func(w http.ResponseWriter, r *http.Request) {
+		directive := r.PathValue("directive")
+		w.Header().Set("Cache-Control", directive)
+		if count := asked[directive].Add(1); directive == "changing" {
+			fmt.Fprint(w, count)
+		}
+	})
+	site.HandleFunc("/assets", func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprint(w, page, `<form action="/submit"><button>Allow</button></form>`)
+	})
+	agents := []UserAgent{siteAgent(t, driver), siteAgent(t, driver)}
+	for n := range visits {
+		mustVisit(t, agents[n/2], Visit{URL: site.URL + "/assets", User: siteUser})
+	}
+	for directive, count := range asked {
+		if count.Load() != want[directive] {
+			t.Errorf("the %s script was fetched %d times, want %d", directive, count.Load(), want[directive])
+		}
+	}
+}
+
+func TestBrowserFollowsRedirectsWithoutATab(t *testing.T) {
+	site, driver := newFixtureSite(t), siteBrowser(t, Network{}, Login{})
+	site.serveSession()
+	set := Visit{URL: site.URL + "/set?sid=1", StopAt: []string{siteCallback}}
+	byTab := mustVisit(t, siteAgent(t, driver), set).Exchanges[0].RequestHeader
+	agent := siteAgent(t, driver)
+	if header := mustVisit(t, agent, set).Exchanges[0].RequestHeader; !reflect.DeepEqual(header, byTab) {
+		t.Errorf("the headers are %v, and from a tab %v", header, byTab)
+	}
+	if agent.(*browserAgent).profile.HasTab() {
+		t.Error("a redirect opened a tab")
+	}
+	site.Handle("/hop", redirectingTo("/login", http.StatusFound))
+	landing := mustVisit(t, agent, Visit{URL: site.URL + "/hop", User: siteUser})
+	if len(landing.Exchanges) != 4 || landing.Pages[0].URL != site.URL+"/login" || landing.Exchanges[2].RequestHeader.Get("Cookie") != "sid=1" {
+		t.Errorf("the tab did not go on from the redirects: %+v", landing)
+	}
+}
+
+func TestBrowserAgentsComeAndGoSideBySide(t *testing.T) {
+	site, driver := newFixtureSite(t), siteBrowser(t, Network{}, Login{}).(*browserDriver)
+	site.serveSession()
+	var running sync.WaitGroup
+	for n := range 8 {
+		running.Go(func() {
+			t.Run(fmt.Sprint(n), func(t *testing.T) {
+				want := fmt.Sprintf("sid=%d", n)
+				for range 2 {
+					agent := siteAgent(t, driver)
+					mustVisit(t, agent, Visit{URL: site.URL + "/set?" + want})
+					mustVisit(t, agent, Visit{URL: site.URL + "/login", User: siteUser, StopAt: []string{siteCallback}})
+					if got := mustVisit(t, agent, Visit{URL: site.URL + "/get"}).Callback.URL.RawQuery; got != want {
+						t.Errorf("sent %q, want %q", got, want)
+					}
+					if err := errors.Join(agent.Forget(t.Context()), agent.(io.Closer).Close()); err != nil {
+						t.Error(err)
+					}
+				}
+			})
+		})
+	}
+	running.Wait()
+}
+
+func TestBrowserStartsAgainAfterACrash(t *testing.T) {
+	site, driver := newFixtureSite(t), siteBrowser(t, Network{}, Login{}).(*browserDriver)
+	login, old := Visit{URL: site.URL + "/login", User: siteUser}, siteAgent(t, driver)
+	mustVisit(t, old, login)
+	_ = driver.running().Close()
+	if _, err := tryVisit(t, old, login); !errors.Is(err, ErrBrowserGone) {
+		t.Errorf("a visit after the crash gave %v", err)
+	}
+	agents := []UserAgent{old, nil, nil}
+	var starting errgroup.Group
+	starting.Go(func() error { return old.Forget(t.Context()) })
+	for n := 1; n < len(agents); n++ {
+		starting.Go(func() (err error) {
+			agents[n], err = driver.NewAgent(t.Context())
+			return err
+		})
+	}
+	if err := starting.Wait(); err != nil {
+		t.Fatal(err)
+	}
+	for _, agent := range agents {
+		if landing := mustVisit(t, agent, login); landing.Callback == nil {
+			t.Errorf("no callback: %+v", landing)
+		}
+	}
+	_ = driver.Close()
+	if _, err := driver.NewAgent(t.Context()); !errors.Is(err, ErrBrowserGone) {
+		t.Errorf("a closed driver gave %v", err)
+	}
 }
 
 func TestBrowserDoesNotWaitForRemoteStyles(t *testing.T) {

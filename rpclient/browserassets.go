@@ -14,6 +14,11 @@ const (
 	// browserDecorationTimeout bounds an image, or a style from a host other than
 	// the provider's, which a closed network may never answer.
 	browserDecorationTimeout = 2 * time.Second
+	// browserLargestImage admits logos and QR codes. Backdrops are larger, and
+	// drawing one is a quarter of a page's cost.
+	browserLargestImage = 48 << 10
+	// browserGreyImage keeps both light and dark text readable in a screenshot.
+	browserGreyImage = `<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64"><rect width="64" height="64" fill="#889"/></svg>`
 )
 
 // browserAssets is what all agents of a driver know of scripts, styles and images.
@@ -58,6 +63,11 @@ func (v *browserVisit) serveAsset(request *chrome.Request) *chrome.Response {
 	exchange, err := v.relay(ctx, request, func(outgoing *http.Request) (*Exchange, error) { return v.transport.send(outgoing, kind) })
 	switch {
 	case err == nil:
+		if request.Purpose == chrome.ForImage && len(exchange.Body) > browserLargestImage {
+			exchange.Body = []byte(browserGreyImage)
+			exchange.Header.Set("Content-Type", "image/svg+xml")
+			exchange.Header.Del("Content-Length")
+		}
 		return assets.cache.keep(request, &chrome.Response{Status: exchange.Status, Header: exchange.Header, Body: exchange.Body})
 	case v.ctx.Err() != nil:
 	case decoration:

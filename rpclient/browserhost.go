@@ -60,7 +60,7 @@ func (v *browserVisit) serveWindow(request *chrome.Request) (*chrome.Response, e
 	if v.isClient(request.URL) {
 		return v.intercept(request.Method, request.URL, request.Body, nil), nil
 	}
-	exchange, err := v.relay(v.ctx, request, v.navigate)
+	exchange, err := v.relay(v.ctx, request, v.navigateOnce)
 	if err != nil {
 		return nil, err
 	}

@@ -20,8 +20,10 @@ var errVisitOver = errors.New("the visit had ended")
 // the methods of chrome.Host serve their requests.
 type browserVisit struct {
 	*journey
-	driver *browserDriver
-	tab    *chrome.Tab
+	// answers are those that the shortcut got, for the window's first requests. They are guarded by wire.
+	answers []*Exchange
+	driver  *browserDriver
+	tab     *chrome.Tab
 	// ctx ends with the visit. It is held here for the requests, which the browser starts.
 	ctx context.Context
 	end context.CancelCauseFunc

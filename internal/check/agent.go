@@ -1,6 +1,7 @@
 package check
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -17,7 +18,7 @@ const (
 )
 
 // ChooseBrowser returns the value for Options.Browser. When it falls back on
-// the http agent, it says so on notices.
+// another browser or on the http agent, it says so on notices.
 func ChooseBrowser(agent string, headed bool, notices io.Writer) (string, error) {
 	switch agent {
 	case HTTPAgent:
@@ -26,7 +27,7 @@ func ChooseBrowser(agent string, headed bool, notices io.Writer) (string, error)
 		}
 		return "", nil
 	case AutoAgent, BrowserAgent:
-		path, err := rpclient.FindBrowser(headed)
+		path, err := rpclient.FindWorkingBrowser(context.Background(), headed, notices)
 		if agent == AutoAgent && !headed && errors.Is(err, rpclient.ErrNoBrowser) {
 			fmt.Fprintln(notices, "No Chrome or Chromium was found, so the http agent is used. It runs no JavaScript. Install one, or set OPVET_BROWSER.")
 			return "", nil

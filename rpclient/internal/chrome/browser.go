@@ -56,17 +56,25 @@ func Launch(ctx context.Context, options Options) (*Browser, error) {
 		defer end()
 		for event := range b.client.Event() {
 			if tab, ok := b.tabs.Load(event.SessionID); ok && alive.Err() == nil {
-				tab.(*Tab).handle(event)
+				dispatch(tab.(*Tab), event)
 			}
 		}
 	}()
 	version, err := proto.BrowserGetVersion{}.Call(b.caller(ctx, ""))
 	if err != nil {
 		err = errors.Join(err, b.Close())
-		return nil, fmt.Errorf("starting %s: %w; it said %q", options.Path, err, process.stderr.String())
+		return nil, process.stderr.explain(options.Path, err)
 	}
 	b.Product = version.Product
 	return b, nil
+}
+
+func dispatch(tab *Tab, event *cdp.Event) {
+	if event.Method == (proto.DOMStorageDomStorageItemAdded{}).ProtoEvent() {
+		tab.profile.noteStored(event.Params)
+		return
+	}
+	tab.handle(event)
 }
 
 // caller sends rod's typed commands to one session, or with none to the browser.

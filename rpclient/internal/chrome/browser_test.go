@@ -153,3 +153,38 @@ func TestFind(t *testing.T) {
 		t.Errorf("a mistyped setting gave %v", err)
 	}
 }
+
+func TestABrowserWithoutASandboxIsPassedOver(t *testing.T) {
+	working, err := Find(false)
+	if err != nil {
+		t.Skip(err)
+	}
+	folder := t.TempDir()
+	broken := filepath.Join(folder, "chromium-headless-shell")
+	complaint := "echo 'FATAL:zygote_host_impl_linux.cc No usable sandbox!' >&2; echo " + strings.Repeat("frame ", keptOutput) + " >&2; exit 134"
+	for name, script := range map[string]string{
+		"chromium-headless-shell": complaint, "chromium": "echo missing library >&2", "google-chrome": `exec "$OPVET_TEST_WORKING" "$@"`, "chrome": "exit 1",
+	} {
+		if err := os.WriteFile(filepath.Join(folder, name), []byte("#!/bin/sh\nPATH=/usr/bin:/bin\n"+script), 0o700); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := os.Symlink(broken, filepath.Join(folder, "chromium-browser")); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("OPVET_TEST_WORKING", working)
+	t.Setenv("OPVET_BROWSER", "")
+	t.Setenv("PATH", folder)
+	var notices strings.Builder
+	if path, err := FindWorking(t.Context(), false, &notices); err != nil || filepath.Base(path) != "google-chrome" {
+		t.Errorf("chose %q, %v", path, err)
+	}
+	lines := strings.Split(strings.TrimSpace(notices.String()), "\n")
+	if len(lines) != 2 || !strings.Contains(lines[0], broken+" cannot start its sandbox") || !strings.Contains(lines[1], "missing library") {
+		t.Errorf("the notices are %q", lines)
+	}
+	t.Setenv("OPVET_BROWSER", broken)
+	if path, _ := FindWorking(t.Context(), false, io.Discard); path != broken {
+		t.Errorf("the user's choice was replaced with %q", path)
+	}
+}

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"strings"
-	"sync"
 	"time"
 )
 
@@ -21,7 +19,7 @@ type process struct {
 	requests *os.File
 	replies  *os.File
 	reader   *bufio.Reader
-	stderr   lastWords
+	stderr   stderrTail
 	exited   chan struct{}
 }
 
@@ -52,7 +50,7 @@ func start(options Options) (*process, error) {
 		return nil, errors.Join(err, requests.Close(), replies.Close(), os.RemoveAll(p.folder))
 	}
 	go func() {
-		_ = p.command.Wait() // the last words say more than the status
+		_ = p.command.Wait() // what it printed says more than the status
 		close(p.exited)
 	}()
 	return p, nil
@@ -115,25 +113,4 @@ func (p *process) stop() error {
 		return fmt.Errorf("removing the browser's profile: %w", err)
 	}
 	return nil
-}
-
-// lastWords keeps the end of what the browser prints.
-type lastWords struct {
-	mu   sync.Mutex
-	text []byte
-}
-
-func (w *lastWords) Write(data []byte) (int, error) {
-	const kept = 600
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.text = append(w.text, data...)
-	w.text = w.text[max(0, len(w.text)-kept):]
-	return len(data), nil
-}
-
-func (w *lastWords) String() string {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	return strings.TrimSpace(string(w.text))
 }

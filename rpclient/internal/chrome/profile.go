@@ -1,15 +1,17 @@
 package chrome
 
 import (
-	"bytes"
 	"context"
+	"encoding/json"
+	"errors"
 	"fmt"
-	"net/http"
 	"net/url"
+	"strings"
 	"sync"
-	"time"
 
 	"github.com/go-rod/rod/lib/proto"
+
+	"github.com/opvet/opvet/rpclient/internal/webfetch"
 )
 
 // Profile is cookies and storage shared with no other, and one tab that uses them.
@@ -19,10 +21,10 @@ type Profile struct {
 	tab     *Tab
 
 	mu sync.Mutex
-	// origins and the two flags say what Clear has to do, since clearing storage
-	// is slow and most providers use none.
-	origins                   map[string]bool
-	usesStorage, usesTabStore bool
+	// origins are those whose pages have been shown since the last Clear.
+	origins map[string]bool
+	// unclearable says that something was stored which no command removes.
+	unclearable bool
 }
 
 // NewProfile returns an empty profile.
@@ -31,24 +33,41 @@ func (b *Browser) NewProfile(ctx context.Context) (*Profile, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening a browser context: %w", err)
 	}
-	deny := proto.BrowserSetDownloadBehavior{Behavior: proto.BrowserSetDownloadBehaviorBehaviorDeny, BrowserContextID: created.BrowserContextID}
+	profile := &Profile{browser: b, id: created.BrowserContextID, origins: map[string]bool{}}
+	deny := proto.BrowserSetDownloadBehavior{Behavior: proto.BrowserSetDownloadBehaviorBehaviorDeny, BrowserContextID: profile.id}
 	if err := deny.Call(b.caller(ctx, "")); err != nil {
+		profile.Close()
 		return nil, fmt.Errorf("turning downloads off: %w", err)
 	}
-	return &Profile{browser: b, id: created.BrowserContextID, origins: map[string]bool{}}, nil
+	return profile, nil
+}
+
+// Close frees the profile's memory and processes. What it cannot free ends with the browser.
+func (p *Profile) Close() {
+	ctx, cancel := context.WithTimeout(context.Background(), exitPatience)
+	defer cancel()
+	p.DropTab()
+	_ = proto.TargetDisposeBrowserContext{BrowserContextID: p.id}.Call(p.browser.caller(ctx, ""))
 }
 
 // Tab returns the profile's tab, opening one if need be.
 func (p *Profile) Tab(ctx context.Context) (*Tab, error) {
 	if p.tab == nil {
 		tab, err := p.openTab(ctx)
+		if err == nil {
+			p.tab = tab
+			err = proto.DOMStorageEnable{}.Call(tab.caller(ctx))
+		}
 		if err != nil {
+			p.DropTab()
 			return nil, fmt.Errorf("opening a browser tab: %w", err)
 		}
-		p.tab = tab
 	}
 	return p.tab, nil
 }
+
+// HasTab reports whether a tab is open.
+func (p *Profile) HasTab() bool { return p.tab != nil }
 
 // DropTab closes a tab whose state is in doubt. The cookies stay.
 func (p *Profile) DropTab() {
@@ -62,54 +81,22 @@ func (p *Profile) DropTab() {
 	}
 }
 
-// Cookies returns the cookies that a request to address would carry.
-func (p *Profile) Cookies(ctx context.Context, address string) ([]*http.Cookie, error) {
-	tab, err := p.Tab(ctx)
-	if err != nil {
-		return nil, err
-	}
-	held, err := proto.NetworkGetCookies{Urls: []string{address}}.Call(tab.caller(ctx))
-	if err != nil {
-		return nil, fmt.Errorf("reading the browser's cookies: %w", err)
-	}
-	sameSite := map[proto.NetworkCookieSameSite]http.SameSite{
-		proto.NetworkCookieSameSiteStrict: http.SameSiteStrictMode,
-		proto.NetworkCookieSameSiteLax:    http.SameSiteLaxMode,
-		proto.NetworkCookieSameSiteNone:   http.SameSiteNoneMode,
-	}
-	var cookies []*http.Cookie
-	for _, c := range held.Cookies {
-		cookie := &http.Cookie{
-			Name: c.Name, Value: c.Value, Domain: c.Domain, Path: c.Path,
-			Secure: c.Secure, HttpOnly: c.HTTPOnly, SameSite: sameSite[c.SameSite],
-		}
-		if !c.Session {
-			cookie.Expires = time.Unix(int64(c.Expires), 0)
-		}
-		cookies = append(cookies, cookie)
-	}
-	return cookies, nil
-}
+var errUnclearable = errors.New("the profile holds storage that only a new one is free of")
 
-// Clear drops all cookies and storage.
+// Clear drops all cookies and storage, and keeps the tab's process with the
+// styles that it has parsed. After an error, only a new profile is empty.
 func (p *Profile) Clear(ctx context.Context) error {
 	p.mu.Lock()
-	origins, usesStorage, usesTabStore := p.origins, p.usesStorage, p.usesTabStore
-	p.origins, p.usesStorage, p.usesTabStore = map[string]bool{}, false, false
+	origins, unclearable := p.origins, p.unclearable
+	p.origins = map[string]bool{}
 	p.mu.Unlock()
-	if usesTabStore {
-		p.DropTab() // the one way to be rid of sessionStorage
+	if unclearable || len(origins) > 0 && !p.HasTab() {
+		return errUnclearable
 	}
-	if usesStorage {
-		tab, err := p.Tab(ctx)
-		if err != nil {
-			return err
-		}
-		for origin := range origins {
-			stores := proto.StorageClearDataForOrigin{Origin: origin, StorageTypes: "local_storage,indexeddb,cache_storage,service_workers"}
-			if err := stores.Call(tab.caller(ctx)); err != nil {
-				return fmt.Errorf("clearing the browser's storage: %w", err)
-			}
+	for origin := range origins {
+		stores := proto.StorageClearDataForOrigin{Origin: origin, StorageTypes: "local_storage,indexeddb,cache_storage,file_systems,service_workers"}
+		if err := stores.Call(p.tab.caller(ctx)); err != nil {
+			return fmt.Errorf("clearing the browser's storage: %w", err)
 		}
 	}
 	if err := (proto.StorageClearCookies{BrowserContextID: p.id}).Call(p.browser.caller(ctx, "")); err != nil {
@@ -118,14 +105,20 @@ func (p *Profile) Clear(ctx context.Context) error {
 	return nil
 }
 
-// note looks for signs of storage in what a tab is about to receive.
-func (p *Profile) note(address *url.URL, isDocument bool, body []byte) {
-	mentions := func(word string) bool { return bytes.Contains(body, []byte(word)) }
-	storage, tabStore := mentions("localStorage") || mentions("indexedDB") || mentions("caches."), mentions("sessionStorage")
+// noteDocument takes in a page that the tab is about to receive. In a frame
+// within another site, its scripts have storage of their own, out of Clear's reach.
+func (p *Profile) noteDocument(address *url.URL, thirdParty bool, body []byte) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.usesStorage, p.usesTabStore = p.usesStorage || storage, p.usesTabStore || tabStore
-	if isDocument {
-		p.origins[address.Scheme+"://"+address.Host] = true
-	}
+	p.origins[webfetch.Origin(address)] = true
+	p.unclearable = p.unclearable || thirdParty && strings.Contains(strings.ToLower(string(body)), "<script")
+}
+
+// noteStored takes in a new item of local or session storage. The latter lasts as long as the tab.
+func (p *Profile) noteStored(event json.RawMessage) {
+	var item struct{ StorageID struct{ IsLocalStorage bool } }
+	local := json.Unmarshal(event, &item) == nil && item.StorageID.IsLocalStorage
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.unclearable = p.unclearable || !local
 }

@@ -106,8 +106,8 @@ func (t *Tab) serve(host Host, paused *proto.FetchRequestPaused) {
 		return
 	}
 	t.sources.note(paused, request, response)
-	if request.Purpose <= ForScript {
-		t.profile.note(request.URL, request.Purpose != ForScript, response.Body)
+	if _, ours := host.(restingHost); request.Purpose <= ForFrame && len(response.Body) > 0 && !ours {
+		t.profile.noteDocument(request.URL, request.Metadata.ThirdParty, response.Body)
 	}
 	answer := proto.FetchFulfillRequest{RequestID: paused.RequestID, ResponseCode: response.Status, Body: append([]byte{}, response.Body...)}
 	if http.StatusText(response.Status) == "" {

@@ -50,12 +50,11 @@ func (restingHost) Serve(*Request) *Response {
 func (restingHost) Leave(string, *url.URL) {}
 func (restingHost) Fail(error)             {}
 
-// StartFrom prepares the tab for Navigate. A visit that is only redirects leaves
-// the app's page in place, so most visits load nothing here.
+// StartFrom prepares the tab for Navigate. The app's page is often there already.
 func (t *Tab) StartFrom(ctx context.Context, start Start) error {
 	t.start = start
 	state, _ := t.observe()
-	if start.Origin == "" || state.resting == start.page() && t.isIdleSoon(ctx) {
+	if start.Origin == "" || state.resting == start.page() {
 		return nil
 	}
 	ctx, cancel := context.WithTimeoutCause(ctx, commandPatience, errStuck(commandPatience))
@@ -66,8 +65,8 @@ func (t *Tab) StartFrom(ctx context.Context, start Start) error {
 	return nil
 }
 
-// isIdleSoon waits for the end of the last visit's navigation, during which
-// Chromium would ignore a second one to the same address.
+// isIdleSoon waits for the end of a navigation. Until then its cookies may not be
+// stored, and Chromium would ignore a second one to the same address.
 func (t *Tab) isIdleSoon(ctx context.Context) bool {
 	ctx, cancel := context.WithTimeout(ctx, exitPatience)
 	defer cancel()
@@ -77,7 +76,7 @@ func (t *Tab) isIdleSoon(ctx context.Context) bool {
 
 // Still makes sure that the page does nothing more, and so cannot disturb the next visit.
 func (t *Tab) Still(ctx context.Context) error {
-	if state, _ := t.observe(); state.inert {
+	if state, _ := t.observe(); state.inert && t.isIdleSoon(ctx) {
 		return nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, exitPatience)

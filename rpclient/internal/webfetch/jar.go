@@ -96,16 +96,22 @@ func (j *Jar) store(address *url.URL, header http.Header, thirdParty bool) {
 		if cookie == nil || !acceptable(cookie, address) || thirdParty && cookie.SameSite != http.SameSiteNoneMode {
 			continue
 		}
-		// An expiry date is by the server's clock.
-		if date, err := http.ParseTime(header.Get("Date")); err == nil && !cookie.Expires.IsZero() {
-			cookie.Expires = cookie.Expires.Add(time.Since(date))
-		}
+		cookie.Expires = expiry(cookie, header)
 		stored, err := json.Marshal(storedCookie{[]byte(cookie.Value), cookie.SameSite, cookie.Secure, cookie.HttpOnly, time.Now()})
 		if err == nil {
 			cookie.Value = string(stored)
 			j.matcher.SetCookies(matchable(address), []*http.Cookie{cookie})
 		}
 	}
+}
+
+// expiry turns a cookie's date, which is by the server's clock, into one by ours.
+func expiry(cookie *http.Cookie, header http.Header) time.Time {
+	date, err := http.ParseTime(header.Get("Date"))
+	if err != nil || cookie.Expires.IsZero() {
+		return cookie.Expires
+	}
+	return cookie.Expires.Add(time.Since(date))
 }
 
 // parseSetCookie takes name and value as they come. The standard parser refuses

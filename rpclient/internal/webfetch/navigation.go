@@ -39,6 +39,13 @@ type Navigation struct {
 
 // Prepare adds the headers and cookies of the navigation's next request.
 func (n *Navigation) Prepare(request *http.Request, jar *Jar) {
+	n.setHeaders(request)
+	if cookies := jar.header(request.URL, n.reach(request)); cookies != "" {
+		request.Header.Set("Cookie", cookies)
+	}
+}
+
+func (n *Navigation) setHeaders(request *http.Request) {
 	address, header := request.URL, request.Header
 	n.posted = n.posted || request.Method == http.MethodPost
 	metadata := Metadata{
@@ -59,9 +66,6 @@ func (n *Navigation) Prepare(request *http.Request, jar *Jar) {
 	}
 	if request.Method == http.MethodPost {
 		header.Set("Origin", n.origin)
-	}
-	if cookies := jar.header(address, n.reach(request)); cookies != "" {
-		header.Set("Cookie", cookies)
 	}
 }
 
@@ -96,6 +100,11 @@ func (n *Navigation) reach(request *http.Request) reach {
 // Receive takes in the headers of the answer to the last request.
 func (n *Navigation) Receive(header http.Header, jar *Jar) {
 	address := n.via[len(n.via)-1]
-	n.policy = n.policy.With(header.Values("Referrer-Policy")...)
+	n.Redirected(header)
 	jar.store(address, header, !n.Parent.Encloses(address))
+}
+
+// Redirected is Receive without the cookies.
+func (n *Navigation) Redirected(header http.Header) {
+	n.policy = n.policy.With(header.Values("Referrer-Policy")...)
 }
