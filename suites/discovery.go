@@ -120,7 +120,7 @@ func discoveryChecks() []Check {
 		},
 	}, {
 		ID: "discovery.endpoints-exist", Title: "Each advertised endpoint exists",
-		Rule: Must(Discovery, "3"), Needs: Needs(discoveryPublished),
+		Rule: Must(Discovery, "3"), Needs: Needs(discoveryPublished), JudgesOutages: true,
 		Sends:    "A request with no credentials and no parameters to each endpoint in the document but the authorization endpoint. After a success, the same to a made-up address.",
 		Requires: "The answer is the endpoint's own: not 404, 410 or 501, a lasting 502, 503 or 504, or a catch-all page. A refusal shows that the endpoint is there.",
 		Why:      "Clients turn features on because discovery lists them, and then fail in use.",

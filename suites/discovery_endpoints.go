@@ -55,8 +55,9 @@ func discoveryEmptyRequest(name, address string) rpclient.Request {
 }
 
 func discoveryFromEndpoint(name string) Matcher[*Reply] {
+	const dropped = 0
 	absent := []int{
-		http.StatusNotFound, http.StatusGone, http.StatusNotImplemented,
+		dropped, http.StatusNotFound, http.StatusGone, http.StatusNotImplemented,
 		http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout,
 	}
 	if slices.Contains(discoveryPosted, name) {

@@ -2,8 +2,10 @@ package suites
 
 import (
 	"fmt"
+	"maps"
 	"net/http"
 	"slices"
+	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/internal/clientreg"
@@ -130,9 +132,22 @@ func registrationRefusedOr(matcher Matcher[*Reply]) Matcher[*Reply] {
 // registrationNotKeep accepts a refusal, and a registration in which the value
 // was replaced or dropped (RFC 7591 3.2.1).
 func registrationNotKeep(member, value string) Matcher[*Reply] {
+	return registrationNotKeepAll(Object{member: value})
+}
+
+// registrationNotKeepAll is registrationNotKeep for values that must not be kept together.
+func registrationNotKeepAll(values Object) Matcher[*Reply] {
 	return registrationRefusedOr(func(r *Reply) []Mismatch {
-		kept := slices.Contains(r.JSON.Strings(member), value)
-		return Unless(!kept, "the answer", "a refusal", "a registered client with "+member+" "+Show(r.JSON[member]))
+		var kept []string
+		for _, member := range slices.Sorted(maps.Keys(values)) {
+			for _, value := range values.Strings(member) {
+				if !slices.Contains(r.JSON.Strings(member), value) {
+					return nil
+				}
+			}
+			kept = append(kept, member+" "+Show(r.JSON[member]))
+		}
+		return Unless(false, "the answer", "a refusal", "a registered client with "+strings.Join(kept, " and "))
 	})
 }
 

@@ -61,7 +61,14 @@ func registrationShown(id, member, what, why string) Check {
 			op.Need(registrationConfirmed(app, member))
 			op.FreshBrowser()
 
-			Expect(app.Code()).To(func(r *Response) []Mismatch {
+			response := app.Code()
+
+			// The text wants the links shown in any case, and the logo "during approval".
+			if member == "logo_uri" && !response.Met(rpclient.ConsentPage) && !registrationPagesShow(response, member) {
+				op.Skip(NotPermitted("The provider asks no consent for a registered client, so there is no page for its logo.",
+					"Make the provider ask for consent for dynamically registered clients."))
+			}
+			Expect(response).To(func(r *Response) []Mismatch {
 				return Unless(registrationPagesShow(r, member), "the pages shown", "one that refers to "+address, "none")
 			})
 		},

@@ -165,7 +165,7 @@ func registrationRefusalChecks() []Check {
 		Mend:     "Allow none only when no response type has id_token.",
 		Run: func(op *Session) {
 			changes := registrationImplicitClient.Metadata.With(Object{"id_token_signed_response_alg": "none"})
-			dropped := registrationRefusedOr(Either(registrationNotKeep("id_token_signed_response_alg", "none"), registrationNotKeep("response_types", "id_token")))
+			dropped := registrationNotKeepAll(Object{"id_token_signed_response_alg": "none", "response_types": "id_token"})
 
 			reply := registrationSend(op, changes)
 

@@ -154,10 +154,9 @@ func subjectChecks() []Check {
 		Why:      "A client could list another site's address beside its own, and be given that site's subjects.",
 		Mend:     "Answer invalid_client_metadata when the hosts differ and there is no sector_identifier_uri.",
 		Run: func(op *Session) {
-			reply := registrationTry(op, Object{"subject_type": "pairwise", "redirect_uris": []string{subjectSiteOne, subjectSiteTwo}})
+			metadata := Object{"subject_type": "pairwise", "redirect_uris": []string{subjectSiteOne, subjectSiteTwo}}
 
-			Expect(reply).To(registrationRefusedOr(Either(registrationNotKeep("subject_type", "pairwise"),
-				registrationNotKeep("redirect_uris", subjectSiteOne), registrationNotKeep("redirect_uris", subjectSiteTwo))))
+			Expect(registrationTry(op, metadata)).To(registrationNotKeepAll(metadata))
 		},
 	}, {
 		ID: "subject.pairwise-hides-user", Title: "A pairwise subject does not give the user's public one away",
