@@ -1,0 +1,97 @@
+# Findings accepted for now, for opvet run --baseline. The checks still run,
+# and an entry fails the run once its check passes.
+format: 1
+known:
+  - id: authorize.empty-parameters-ignored
+    reason: "An empty max_age, request or response_mode is rejected, not treated as omitted (RFC 6749 3.1)."
+  - id: authorize.nonce-required-for-id-token
+    reason: "An empty nonce counts as present, and gets an ID token (RFC 6749 3.1, Core 3.2.2.1)."
+  - id: authorize.unknown-scope-ignored
+    outcome: warn
+    reason: "An unknown scope gets invalid_scope, where Core 3.1.2.1 says that it \"SHOULD be ignored\"."
+  - id: claims.requested-subject-enforced
+    reason: "A claims parameter that asks for another sub gets the signed-in user's tokens (Core 3.1.2.2)."
+  - id: client-assertion.signature
+    reason: "A client_secret_jwt assertion with a wrong signature is rejected, but with unauthorized_client, not invalid_client (RFC 6749 5.2)."
+  - id: client-auth.basic-challenge
+    reason: "Failed Basic authentication gets 401 without WWW-Authenticate (RFC 6749 5.2)."
+  - id: client-auth.credentials-required
+    reason: "A confidential client without its secret is rejected, but with unauthorized_client, not invalid_client (RFC 6749 5.2)."
+  - id: client-auth.malformed-basic
+    reason: "A malformed Basic header is rejected, but with unauthorized_client, not invalid_client (RFC 6749 5.2)."
+  - id: client-auth.single-method
+    outcome: warn
+    reason: "A request with both Basic credentials and client_secret gets tokens (RFC 6749 2.3, 5.2)."
+  - id: client-auth.wrong-secret
+    reason: "A wrong secret is rejected, but with unauthorized_client, not invalid_client (RFC 6749 5.2)."
+  - id: client-config.invalid-token-401
+    reason: "A wrong registration access token gets 401 without a Bearer challenge (RFC 6750 3)."
+  - id: device.complete-uri-shows-code
+    outcome: warn
+    reason: "No page after verification_uri_complete shows the user code (RFC 8628 3.3.1)."
+  - id: device.repeated-parameter-refused
+    outcome: warn
+    reason: "A repeated parameter is rejected, but with invalid_grant, not invalid_request (RFC 6749 5.2)."
+  - id: id-token-hint.forged-refused
+    reason: "id_token_hint is ignored, so a forged one gets a code; Core 3.1.2.2 has the provider validate that it issued the token."
+  - id: id-token-hint.other-user-refused
+    reason: "id_token_hint is ignored, so a hint that names another user gets a code for the signed-in one (Core 3.1.2.2)."
+  - id: id-token.no-hmac-for-public-clients
+    reason: "A public client that registers HS256 gets HS256 ID tokens (Core 10.1)."
+  - id: id-token.registered-algorithm
+    reason: "An HS256 ID token is signed with a realm key, not with the client secret (Core 10.1)."
+  - id: native.asked-every-time
+    outcome: warn
+    reason: "Consent is remembered, so a native client gets its second code with no page (RFC 8252 8.6)."
+  - id: native.scheme-needs-period
+    outcome: warn
+    reason: "It registers a private scheme with no period, which RFC 8252 8.4 says \"SHOULD be rejected\"."
+  - id: pages.303-after-password
+    outcome: warn
+    reason: "The password form is answered with 302; RFC 9700 4.12 recommends 303."
+  - id: prompt.none-stands-alone
+    outcome: warn
+    reason: "prompt=consent none is not rejected as an invalid combination (Core 3.1.2.1)."
+  - id: prompt.select-account-asks
+    outcome: warn
+    reason: "prompt=select_account gets a code with no page (Core 3.1.2.1)."
+  - id: registration.home-page-shown
+    outcome: warn
+    reason: "The consent page does not link to client_uri (Registration 2)."
+  - id: registration.implicit-needs-https
+    reason: "It registers an implicit web client with an http redirect URI (Registration 2)."
+  - id: registration.no-plain-http-redirect
+    outcome: warn
+    reason: "It registers a plain HTTP redirect URI on a remote host, and sends codes there."
+  - id: registration.no-unsigned-assertions
+    reason: "It registers token_endpoint_auth_signing_alg none (Registration 2)."
+  - id: registration.no-unsigned-front-tokens
+    reason: "It registers id_token_signed_response_alg none for an implicit client (Registration 2), though it issues no such token."
+  - id: registration.redirect-uri-required
+    reason: "It registers a client of the code grant with no redirect URI (RFC 7591 2, 5)."
+  - id: registration.redirect-uri-syntax
+    reason: "It registers the relative redirect URI /callback (RFC 6749 3.1.2)."
+  - id: registration.unknown-metadata-ignored
+    reason: "An unknown member gets 400, where RFC 7591 2 says that it MUST be ignored."
+  - id: registration.unsupported-value-not-kept
+    outcome: warn
+    reason: "Algorithm names are stored unchecked, so a made-up one is registered."
+  - id: request-object.audience-checked
+    reason: "A request object for another audience is used (RFC 7519 4.1.3)."
+  - id: request-object.expired-refused
+    reason: "A request object whose exp has passed is used (RFC 7519 4.1.4)."
+  - id: session.state-in-error
+    outcome: warn
+    reason: "Error responses have no session_state, which Session Management 2 recommends."
+  - id: subject.pairwise-follows-sector-document
+    outcome: warn
+    reason: "Each client has its own salt, so two that share a sector document get different subjects (Core 8.1)."
+  - id: subject.pairwise-same-within-sector
+    outcome: warn
+    reason: "Each client has its own salt, so two clients on one host get different subjects (Core 8.1)."
+  - id: token.empty-parameter-omitted
+    reason: "An empty scope gets invalid_scope, and is not treated as omitted (RFC 6749 3.2)."
+  - id: token.unauthorized-grant-type
+    reason: "unauthorized_client comes with status 401, not 400 (RFC 6749 5.2)."
+  - id: userinfo.signed-when-registered
+    reason: "An HS256 UserInfo response is signed with a realm key, not with the client secret (Core 10.1)."
