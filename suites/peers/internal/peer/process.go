@@ -57,11 +57,14 @@ func Start(tb testing.TB, command *exec.Cmd) Process {
 		tb.Fatal(err)
 	}
 	kill := func() { _ = command.Process.Kill() } // It may have crashed already.
-	tb.Cleanup(func() {
-		// SIGTERM lets a launcher remove what it installed. Windows has no such signal.
+	// SIGTERM lets a launcher remove what it installed. Windows has no such signal.
+	stop := func() {
 		if command.Process.Signal(syscall.SIGTERM) != nil {
 			kill()
 		}
+	}
+	tb.Cleanup(func() {
+		stop()
 		defer time.AfterFunc(stopTimeout, kill).Stop()
 		_ = command.Wait()
 		if tb.Failed() {
@@ -69,7 +72,7 @@ func Start(tb testing.TB, command *exec.Cmd) Process {
 		}
 	})
 
-	watchdog := time.AfterFunc(startTimeout, kill)
+	watchdog := time.AfterFunc(startTimeout, stop)
 	defer watchdog.Stop()
 	line, err := bufio.NewReader(stdout).ReadString('\n')
 	words := strings.Fields(line)
