@@ -2,12 +2,14 @@ package command
 
 import (
 	"cmp"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/opvet/opvet/internal/cli"
 	"github.com/opvet/opvet/mockop"
 	"github.com/opvet/opvet/mockop/internal/config"
+	"github.com/opvet/opvet/mockop/internal/memory"
 	"github.com/opvet/opvet/mockop/internal/standalone"
 )
 
@@ -30,6 +32,7 @@ type providerFlags struct {
 	source                             config.Source
 	issuer, browserURL, backChannelURL string
 	autoLogin, keys, controlToken      string
+	maxMemory                          string
 	anyClient                          bool
 	faults, allowedHosts, controlHosts []string
 }
@@ -48,6 +51,7 @@ func (p *providerFlags) add(command *cobra.Command) {
 	flags.StringSliceVar(&p.allowedHosts, "allowed-host", nil, "a `HOST` that mockop may call besides loopback; may be repeated")
 	flags.StringVar(&p.controlToken, "control-token", "", "the `TOKEN` that the control API needs (default: a random one beyond loopback)")
 	flags.StringSliceVar(&p.controlHosts, "control-host", nil, "a further `HOST` name for the control API; may be repeated")
+	flags.StringVar(&p.maxMemory, "max-memory", "", "the `SIZE` of what requests may make mockop keep (default "+memory.DefaultSize.String()+")")
 	cli.Complete(command, "dialect", mockop.Dialects()...)
 	cobra.CheckErr(command.RegisterFlagCompletionFunc("fault", completeFaults))
 }
@@ -62,6 +66,11 @@ func (p *providerFlags) load(command *cobra.Command) (*config.File, error) {
 	file.BackChannelURL = cmp.Or(p.backChannelURL, file.BackChannelURL)
 	file.Keys = cmp.Or(p.keys, file.Keys)
 	file.Control.Token = cmp.Or(p.controlToken, file.Control.Token)
+	if p.maxMemory != "" {
+		if err := file.MaxMemory.UnmarshalText([]byte(p.maxMemory)); err != nil {
+			return nil, fmt.Errorf("--max-memory: %w", err)
+		}
+	}
 	// These two can be switched off as well as on.
 	if command.Flags().Changed("auto-login") {
 		file.AutoLogin = p.autoLogin

@@ -143,7 +143,7 @@ func (f *flow) answerSignUp() *oauth.Error {
 		Username: email, Password: f.Param("password"), Subject: "usr_" + oauth.Random(),
 		Claims: map[string]any{"email": email, "email_verified": false, "preferred_username": email},
 	}
-	if err := f.Directory.AddUser(user); err != nil {
+	if err := f.Directory.SignUp(user); err != nil {
 		return f.retry(oauth.InvalidRequest("%v", err), f.showLogin)
 	}
 	f.UseUser(email)

@@ -11,6 +11,7 @@ import (
 	"github.com/opvet/opvet/mockop/internal/dialect"
 	"github.com/opvet/opvet/mockop/internal/directory"
 	"github.com/opvet/opvet/mockop/internal/fault"
+	"github.com/opvet/opvet/mockop/internal/memory"
 )
 
 // File configures a mockop server. Its top level describes the first issuer.
@@ -18,10 +19,12 @@ type File struct {
 	// Schema tells an editor where this file's JSON Schema is.
 	Schema string `yaml:"$schema" json:"-"`
 	Issuer
-	// Issuers are further issuers on the same server. They share nothing with the first or with each other.
+	// Issuers are further issuers on the same server. They share nothing but max_memory with the first or with each other.
 	Issuers []Issuer `yaml:"issuers" json:"issuers,omitempty"`
 	// Control guards the control API.
 	Control Control `yaml:"control" json:"control,omitzero"`
+	// MaxMemory bounds what requests can make all issuers keep, such as 512MiB. The process may take twice that, and 40 MB.
+	MaxMemory memory.Size `yaml:"max_memory" json:"max_memory"`
 }
 
 // Control guards the control API.
@@ -101,7 +104,7 @@ func Load(source Source) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	file := &File{Issuer: Issuer{chosen: DialectName(source.Dialect)}}
+	file := &File{Issuer: Issuer{chosen: DialectName(source.Dialect)}, MaxMemory: memory.DefaultSize}
 	file.Preset(func(string) string { return "" })
 	switch {
 	case source.Path != "" && source.Text != "":

@@ -16,6 +16,7 @@ import (
 	. "github.com/onsi/gomega"
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
+	"github.com/opvet/opvet/mockop/internal/memory"
 )
 
 var update = flag.Bool("update", false, "rewrite mockop.schema.json")
@@ -130,6 +131,8 @@ func (m *schemaMaker) schema(t reflect.Type, choices []string) object {
 	switch {
 	case t == reflect.TypeFor[dialect.Duration]():
 		return reference("Duration")
+	case t == reflect.TypeFor[memory.Size]():
+		return object{"anyOf": []object{{"type": "string", "pattern": memory.Pattern}, reference("Variable")}}
 	case t == reflect.TypeFor[DialectName]():
 		return m.schema(reflect.TypeFor[string](), dialect.Names())
 	case t == reflect.TypeFor[Fault]():

@@ -109,7 +109,7 @@ func (w *writer) list(v reflect.Value) (inline string, block []string) {
 func (w *writer) scalar(v reflect.Value) string {
 	switch value := v.Interface().(type) {
 	case encoding.TextMarshaler:
-		text, _ := value.MarshalText() // durations always have a text
+		text, _ := value.MarshalText() // durations and sizes always have a text
 		return string(text)
 	case json.Number:
 		return value.String()

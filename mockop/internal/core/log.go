@@ -1,11 +1,14 @@
 package core
 
 import (
+	"math"
 	"net/url"
 	"slices"
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/opvet/opvet/mockop/internal/memory"
 )
 
 const (
@@ -38,39 +41,84 @@ type LogEntry struct {
 	Notes []string `json:"notes,omitempty"`
 }
 
+// size covers the entry's slot in the log and the short texts that it shares.
+func (e *LogEntry) size() memory.Size {
+	const fixed = 512
+	size := fixed + memory.OfParams(e.Params)
+	for _, texts := range [][]string{{e.Method, e.Path, e.Client, e.Description, e.Sent, e.Expected}, e.Notes} {
+		for _, text := range texts {
+			size += memory.OfText(text)
+		}
+	}
+	return size
+}
+
 // Log keeps the latest requests.
 type Log struct {
-	mu      sync.Mutex
-	entries []LogEntry
-	oldest  int
+	account *memory.Account
+
+	mu sync.Mutex
+	// ring grows to maxLogEntries. Request number n is at n % maxLogEntries, for oldest <= n < next.
+	ring         []logged
+	oldest, next int
+}
+
+type logged struct {
+	LogEntry
+	size memory.Size
 }
 
 func (l *Log) add(entry LogEntry) {
+	added := logged{entry, entry.size()}
+	defer l.account.Trim()
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if len(l.entries) < maxLogEntries {
-		l.entries = append(l.entries, entry)
-		return
+	if l.next-l.oldest == maxLogEntries {
+		l.dropOldest()
 	}
-	l.entries[l.oldest] = entry
-	l.oldest = (l.oldest + 1) % maxLogEntries
+	if len(l.ring) < maxLogEntries {
+		l.ring = append(l.ring, logged{})
+	}
+	l.ring[l.next%maxLogEntries] = added
+	l.next++
+	l.account.Add(added.size)
+}
+
+func (l *Log) dropOldest() memory.Size {
+	slot := &l.ring[l.oldest%maxLogEntries]
+	size := slot.size
+	*slot = logged{}
+	l.oldest++
+	l.account.Add(-size)
+	return size
+}
+
+func (l *Log) shed(bytes memory.Size) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for bytes > 0 && l.oldest < l.next {
+		bytes -= l.dropOldest()
+	}
 }
 
 // Entries returns the requests, oldest first.
 func (l *Log) Entries() []LogEntry {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return slices.Concat(l.entries[l.oldest:], l.entries[:l.oldest])
+	entries := slices.Grow([]LogEntry(nil), l.next-l.oldest)
+	for n := l.oldest; n < l.next; n++ {
+		entries = append(entries, l.ring[n%maxLogEntries].LogEntry)
+	}
+	return entries
 }
 
 // Clear forgets all requests.
-func (l *Log) Clear() {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	l.entries, l.oldest = nil, 0
-}
+func (l *Log) Clear() { l.shed(math.MaxInt64) }
 
 func (c *Call) record() {
+	if note := c.Store.Evictions.Note(c.Refused()); note != "" {
+		c.Note("%s", note)
+	}
 	refusal := c.Refusal
 	entry := LogEntry{
 		Time: c.Now, Method: clip(c.HTTP.Method), Path: clip(c.HTTP.URL.Path), Endpoint: string(c.Endpoint),

@@ -14,6 +14,7 @@ import (
 	"github.com/opvet/opvet/mockop/internal/directory"
 	"github.com/opvet/opvet/mockop/internal/fault"
 	"github.com/opvet/opvet/mockop/internal/jose"
+	"github.com/opvet/opvet/mockop/internal/memory"
 	"github.com/opvet/opvet/mockop/internal/outbound"
 	"github.com/opvet/opvet/mockop/internal/store"
 )
@@ -35,6 +36,8 @@ type Options struct {
 	// AllowedHosts may be called besides loopback, through Transport if that is set.
 	AllowedHosts []string
 	Transport    http.RoundTripper
+	// Memory is shared by the issuers of a server. Nil gives this one the default for itself.
+	Memory *memory.Budget
 	// OnRequest hears of each request once it is answered.
 	OnRequest func(LogEntry)
 }
@@ -65,12 +68,16 @@ func New(options Options) (*Provider, error) {
 	if err = errors.Join(err, options.Settings.Validate()); err != nil {
 		return nil, err
 	}
+	if options.Memory == nil {
+		options.Memory = memory.NewBudget(memory.DefaultSize)
+	}
 	p := &Provider{
 		Addresses: addresses,
 		Keys:      jose.NewRing(addresses.IssuerPath()),
 		Outbound:  outbound.New(options.AllowedHosts, options.Transport),
 		options:   options,
 	}
+	p.Log.account = options.Memory.Log.Open(p.Log.shed)
 	if err := p.Reset(); err != nil {
 		return nil, err
 	}
@@ -83,7 +90,11 @@ func (p *Provider) Reset() error {
 	if err != nil {
 		return err
 	}
-	p.state.Store(&state{store: store.New(&p.Clock), directory: entries})
+	entries.Limit(p.options.Memory)
+	if old := p.state.Swap(&state{store: store.New(&p.Clock, p.options.Memory), directory: entries}); old != nil {
+		old.store.Close()
+		old.directory.Close()
+	}
 	p.Clock.Reset()
 	p.Keys.Reset()
 	p.Log.Clear()

@@ -106,10 +106,14 @@ func readRequest(c *Call, w http.ResponseWriter) *incoming {
 		c.Sent, r.syntax = parseForm(string(c.Body))
 	}
 	// A parameter without a value counts as omitted (RFC 6749 3.1).
-	c.Params = make(url.Values, len(c.Sent))
+	c.Params = url.Values{}
 	for name, values := range c.Sent {
 		if kept := slices.DeleteFunc(slices.Clone(values), func(value string) bool { return value == "" }); len(kept) > 0 {
-			c.Params[name] = kept
+			// Copies, so that a value that is stored does not keep the whole request alive.
+			for i := range kept {
+				kept[i] = strings.Clone(kept[i])
+			}
+			c.Params[strings.Clone(name)] = kept
 		}
 	}
 	return r

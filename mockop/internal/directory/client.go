@@ -2,8 +2,10 @@ package directory
 
 import (
 	"regexp"
+	"strings"
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
+	"github.com/opvet/opvet/mockop/internal/memory"
 )
 
 // Organization policies. An empty policy means all.
@@ -90,6 +92,8 @@ type Client struct {
 	stranger     bool
 	builtIn      bool
 	registration Registration
+	// size is what a registered client takes of the budget.
+	size memory.Size
 }
 
 // ExtensionNames lists the fields of Client that no standard defines.
@@ -110,7 +114,7 @@ type Registration struct {
 
 // Stranger stands in for a client that is not registered. It accepts any redirect URI, scope, audience and secret.
 func Stranger(id string, s *dialect.Settings) *Client {
-	return &Client{ID: id, GrantTypes: s.Token.GrantTypes, AnyScope: true, ClaimsInIDToken: true, stranger: true}
+	return &Client{ID: strings.Clone(id), GrantTypes: s.Token.GrantTypes, AnyScope: true, ClaimsInIDToken: true, stranger: true}
 }
 
 // IsStranger reports whether the client came from Stranger.

@@ -1,5 +1,5 @@
 // Package directory holds users, clients and organizations. Entries never change in place: a change
-// replaces the entry, so readers need no lock. It imports oauth, jose and dialect.
+// replaces the entry, so readers need no lock. It imports oauth, jose, dialect and memory.
 package directory
 
 import (
@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/opvet/opvet/mockop/internal/dialect"
+	"github.com/opvet/opvet/mockop/internal/memory"
 )
 
 // maxUsers bounds what sign-up and anonymous logins can add.
@@ -34,6 +35,9 @@ type Directory struct {
 	organizations map[string]Organization
 	// listed is made from clients on demand, and is nil after a change to them.
 	listed *clientList
+
+	budget               *memory.Budget
+	registered, signedUp *memory.Account
 }
 
 // New checks the entries and reports all their problems at once. It neither checks nor copies the
@@ -43,6 +47,7 @@ func New(entries Entries, s *dialect.Settings) (*Directory, error) {
 		users: map[string]*User{}, subjects: map[string]*User{}, emails: map[string][]*User{},
 		clients: map[string]*Client{}, organizations: map[string]Organization{},
 	}
+	d.Limit(memory.NewBudget(memory.DefaultSize))
 	entries = entries.WithBuiltIn(s)
 	var problems []error
 	for _, org := range entries.Organizations {

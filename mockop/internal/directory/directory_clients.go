@@ -51,37 +51,22 @@ func (d *Directory) PutClient(given Client, s *dialect.Settings) error {
 	client.patterns, _ = compilePatterns(client.RedirectPatterns)
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.clients[client.ID], d.listed = client, nil
+	d.removeClient(client.ID)
+	d.clients[client.ID] = client
 	return nil
-}
-
-// Register adds or replaces a client that the registration rules have vetted, unless there are limit clients already.
-func (d *Directory) Register(client *Client, registration Registration, limit int) bool {
-	return d.register(client, registration, func() bool { return d.clients[client.ID] != nil || len(d.clients) < limit })
-}
-
-// UpdateRegistration replaces a registered client, unless it has been deleted meanwhile.
-func (d *Directory) UpdateRegistration(client *Client, registration Registration) bool {
-	return d.register(client, registration, func() bool { return d.clients[client.ID] != nil })
-}
-
-// register asks allowed under the lock.
-func (d *Directory) register(client *Client, registration Registration, allowed func() bool) bool {
-	client.registration = registration
-	client.patterns, _ = compilePatterns(client.RedirectPatterns)
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if !allowed() {
-		return false
-	}
-	d.clients[client.ID], d.listed = client, nil
-	return true
 }
 
 // DeleteClient removes a client.
 func (d *Directory) DeleteClient(id string) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
+	d.removeClient(id)
+}
+
+func (d *Directory) removeClient(id string) {
+	if old := d.clients[id]; old != nil && old.size > 0 {
+		d.registered.Add(-old.size)
+	}
 	delete(d.clients, id)
 	d.listed = nil
 }

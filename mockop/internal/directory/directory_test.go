@@ -88,7 +88,7 @@ func TestTheListOfClientsFollowsEachChange(t *testing.T) {
 	g.Expect(ids()).To(HaveExactElements("c"))
 	g.Expect(d.PutClient(directory.Client{ID: "b"}, &settings)).To(Succeed())
 	g.Expect(ids()).To(HaveExactElements("b", "c"))
-	g.Expect(d.Register(&directory.Client{ID: "a"}, directory.Registration{AccessToken: "token"}, 10)).To(BeTrue())
+	g.Expect(d.Register(&directory.Client{ID: "a"}, directory.Registration{AccessToken: "token"}, 10)).To(Succeed())
 	g.Expect(ids()).To(HaveExactElements("a", "b", "c"))
 	g.Expect(d.ConfiguredClientIDs(1)).To(HaveExactElements("b"))
 	d.DeleteClient("b")

@@ -131,7 +131,7 @@ func AnonymousLogin(c *core.Call, jwt string) (store.Login, *oauth.Error) {
 		name = "anonymous_" + a.key.Thumbprint()
 		c.Store.AnonymousKeys.Add(store.TokenKey(a.keyID), *a.key, c.Now.AddDate(10, 0, 0))
 	}
-	if err := c.Directory.AddUser(directory.User{Username: name, Anonymous: true}); err != nil && c.Directory.User(name) == nil {
+	if err := c.Directory.SignUp(directory.User{Username: name, Anonymous: true}); err != nil && c.Directory.User(name) == nil {
 		return store.Login{}, oauth.InvalidRequest("%v", err)
 	}
 	return store.Login{Username: name, Time: c.Now}, nil

@@ -11,14 +11,14 @@ type List []string
 // ParseList splits text on spaces and drops repeats.
 func ParseList(text string) List { return Unique(strings.Split(text, " ")) }
 
-// Unique drops repeats and empty words.
+// Unique drops repeats and empty words. It copies the others, so that none keeps a long text alive.
 func Unique(words []string) List {
 	var list List
 	seen := map[string]bool{}
 	for _, word := range words {
 		if word != "" && !seen[word] {
 			seen[word] = true
-			list = append(list, word)
+			list = append(list, strings.Clone(word))
 		}
 	}
 	return list

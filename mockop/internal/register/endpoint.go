@@ -3,6 +3,7 @@
 package register
 
 import (
+	"errors"
 	"net/http"
 	"path"
 	"slices"
@@ -137,20 +138,23 @@ func Manage(c *core.Call) *oauth.Error {
 
 // save stores the wanted client. It keeps the secret that the client has, if it still needs one.
 func (r *request) save(status int, secret string, registration directory.Registration) *oauth.Error {
-	client := &r.wanted
+	client := new(r.wanted) // a copy, since a pointer into the request would keep all of it alive
 	usesHMAC := slices.ContainsFunc([]string{client.IDTokenAlg, client.UserInfoAlg, client.AccessTokenAlg, client.RequestObjectAlg}, jose.IsHMAC)
 	if !client.Public() && (client.AuthMethod != oauth.AuthPrivateKey || usesHMAC) {
 		if client.Secret = secret; secret == "" {
 			client.Secret = r.EditSecret("client_secret", oauth.Random()+oauth.Random()) // 64 bytes, enough for HS512
 		}
 	}
+	var err error
 	if r.HTTP.Method == http.MethodPut && r.Client.Registration().AccessToken != "" {
-		if !r.Directory.UpdateRegistration(client, registration) {
-			return oauth.InvalidToken("the client was deleted while it was being updated")
-		}
-	} else if limit := r.Settings.Registration.MaxClients; !r.Directory.Register(client, registration, limit) {
-		return oauth.Refuse("temporarily_unavailable", "the provider holds its limit of %d clients; delete some, or reset it", limit).
-			WithStatus(http.StatusTooManyRequests)
+		err = r.Directory.UpdateRegistration(client, registration)
+	} else {
+		err = r.Directory.Register(client, registration, r.Settings.Registration.MaxClients)
+	}
+	if errors.Is(err, directory.ErrDeleted) {
+		return oauth.InvalidToken("%v", err)
+	} else if err != nil {
+		return oauth.Refuse("temporarily_unavailable", "%v", err).WithStatus(http.StatusTooManyRequests)
 	}
 	r.Client = client
 	r.JSON(status, describe(r.Call))

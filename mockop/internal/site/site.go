@@ -14,6 +14,7 @@ import (
 	"github.com/opvet/opvet/mockop/internal/control"
 	"github.com/opvet/opvet/mockop/internal/core"
 	"github.com/opvet/opvet/mockop/internal/hosted"
+	"github.com/opvet/opvet/mockop/internal/memory"
 	"github.com/opvet/opvet/mockop/internal/server"
 )
 
@@ -40,9 +41,10 @@ func New(file *config.File, origin string, onRequest func(core.LogEntry)) (*Site
 	s := &Site{onRequest: onRequest}
 	var servers []*server.Server
 	var problems []error
+	budget := memory.NewBudget(file.MaxMemory)
 	for _, described := range file.All() {
 		options := described.Options()
-		options.OnRequest = onRequest
+		options.OnRequest, options.Memory = onRequest, budget
 		made, err := server.New(options)
 		if err != nil {
 			problems = append(problems, err)

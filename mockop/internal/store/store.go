@@ -1,5 +1,5 @@
-// Package store is the provider's memory: sessions, grants, codes and tokens, in bounded tables.
-// It imports oauth, jose and clock.
+// Package store is the provider's memory: sessions, grants, codes and tokens, in tables within a budget.
+// It imports oauth, jose, clock and memory.
 package store
 
 import (
@@ -8,13 +8,8 @@ import (
 
 	"github.com/opvet/opvet/mockop/internal/clock"
 	"github.com/opvet/opvet/mockop/internal/jose"
+	"github.com/opvet/opvet/mockop/internal/memory"
 	"github.com/opvet/opvet/mockop/internal/oauth"
-)
-
-const (
-	// maxPending bounds what anybody can create without credentials.
-	maxPending = 10_000
-	maxIssued  = 500_000
 )
 
 // Afterlife is how long an expired code is kept, so that the refusal can say that it has expired.
@@ -47,29 +42,50 @@ type Store struct {
 	// UserGrants and UserConsents, by username, let a logout end all that a user has given.
 	// ClientGrants, by ID, does so for a deleted client.
 	UserGrants, UserConsents, ClientGrants Switches
+
+	Evictions Evictions
+
+	clock    *clock.Clock
+	accounts []*memory.Account
 }
 
 // New returns an empty store.
-func New(c *clock.Clock) *Store {
-	return &Store{
-		Epoch:          oauth.Random()[:8],
-		Sessions:       newTable[Session](c, maxIssued),
-		Consents:       newTable[Consent](c, maxIssued),
-		Interactions:   newTable[Interaction](c, maxPending),
-		Logouts:        newTable[Logout](c, maxPending),
-		Codes:          newTable[Code](c, maxIssued),
-		AccessTokens:   newTable[Token](c, maxIssued),
-		RefreshTokens:  newTable[Token](c, maxIssued),
-		Devices:        newTable[Device](c, maxPending),
-		UserCodes:      newTable[string](c, maxPending),
-		SeenAssertions: newTable[struct{}](c, maxIssued),
-		RevokedIDs:     newTable[struct{}](c, maxIssued),
-		Challenges:     newTable[time.Time](c, maxPending),
-		AnonymousKeys:  newTable[jose.PublicKey](c, maxIssued),
-		SessionTokens:  newTable[SessionToken](c, maxPending),
+func New(c *clock.Clock, budget *memory.Budget) *Store {
+	s := &Store{Epoch: oauth.Random()[:8], Evictions: Evictions{budget: budget}, clock: c}
+	issued, pending := &budget.Issued, &budget.Pending
+	s.Sessions = newTable[Session](s, issued, "sessions")
+	s.Consents = newTable[Consent](s, issued, "consents")
+	s.Interactions = newTable[Interaction](s, pending, "unfinished logins")
+	s.Logouts = newTable[Logout](s, pending, "unfinished logouts")
+	s.Codes = newTable[Code](s, issued, "codes")
+	s.AccessTokens = newTable[Token](s, issued, "access tokens")
+	s.RefreshTokens = newTable[Token](s, issued, "refresh tokens")
+	s.Devices = newTable[Device](s, pending, "device authorizations")
+	s.UserCodes = newTable[string](s, pending, "user codes")
+	s.SeenAssertions = newTable[struct{}](s, issued, "records of used assertions")
+	s.RevokedIDs = newTable[struct{}](s, issued, "records of revoked machine tokens")
+	s.Challenges = newTable[time.Time](s, pending, "challenges")
+	s.AnonymousKeys = newTable[jose.PublicKey](s, issued, "keys of anonymous users")
+	s.SessionTokens = newTable[SessionToken](s, issued, "session tokens")
+	s.LatestLogins = newTable[time.Time](s, issued, "records of latest logins")
+	s.AlteredIDTokens = newTable[oauth.Object](s, issued, "records of faulty ID tokens")
+	return s
+}
 
-		LatestLogins:    newTable[time.Time](c, maxPending),
-		AlteredIDTokens: newTable[oauth.Object](c, maxPending),
+func newTable[V any](s *Store, pool *memory.Pool, name string) *Table[V] {
+	t := &Table[V]{name: name, clock: s.clock, evictions: &s.Evictions, rows: map[string]*row[V]{}, sweepAt: sweepFloor}
+	// Another issuer's request may call shed at once.
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.account = pool.Open(t.shed)
+	s.accounts = append(s.accounts, t.account)
+	return t
+}
+
+// Close gives the store's memory back to the budget. Requests in progress may go on using it.
+func (s *Store) Close() {
+	for _, account := range s.accounts {
+		account.Close()
 	}
 }
 

@@ -2,24 +2,33 @@ package store
 
 import (
 	"maps"
-	"slices"
+	"strings"
 	"sync"
 	"time"
 
 	"github.com/opvet/opvet/mockop/internal/clock"
+	"github.com/opvet/opvet/mockop/internal/memory"
 )
 
-// A table smaller than this is not worth sweeping, and can still tell an expired entry from one that never was.
-const sweepFloor = 256
+const (
+	// A table smaller than this is not worth sweeping, and can still tell an expired entry from one that never was.
+	sweepFloor = 256
+	// slotBytes is a row's place in the map, which may be less than half full.
+	slotBytes = 56
+)
 
-// Table is a bounded map whose entries are swept once their time has passed.
+// Table is a map within the memory budget, whose entries are swept once their time has passed.
 // Get does not judge expiry: that is a rule's job, so that a fault can switch it off.
 type Table[V any] struct {
-	clock *clock.Clock
-	limit int
+	// name is what a message calls the entries.
+	name      string
+	clock     *clock.Clock
+	account   *memory.Account
+	evictions *Evictions
 
-	mu        sync.Mutex
-	rows      map[string]row[V]
+	mu sync.Mutex
+	// rows are changed in place: assigning to a key would keep the caller's copy of it, and the request around that.
+	rows      map[string]*row[V]
 	sweepAt   int // size that triggers the next sweep
 	lastSweep time.Time
 }
@@ -27,95 +36,125 @@ type Table[V any] struct {
 type row[V any] struct {
 	value     V
 	keepUntil time.Time
+	size      memory.Size
+	read      bool
 }
 
-func newTable[V any](c *clock.Clock, limit int) *Table[V] {
-	return &Table[V]{clock: c, limit: limit, rows: map[string]row[V]{}, sweepAt: sweepFloor}
+func (r *row[V]) weigh(key string) memory.Size {
+	return slotBytes + memory.OfText(key) + memory.Weigh(r)
 }
 
 // Put stores a value. Sweeping rides on it, so a provider needs no goroutine and no closing.
-func (t *Table[V]) Put(key string, value V, keepUntil time.Time) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.put(key, value, keepUntil)
-}
+func (t *Table[V]) Put(key string, value V, keepUntil time.Time) { t.put(key, value, keepUntil, true) }
 
 // Add stores a value unless the key is taken, and reports whether it did.
 func (t *Table[V]) Add(key string, value V, keepUntil time.Time) bool {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if _, taken := t.rows[key]; taken {
-		return false
-	}
-	t.put(key, value, keepUntil)
-	return true
+	return t.put(key, value, keepUntil, false)
 }
 
-func (t *Table[V]) put(key string, value V, keepUntil time.Time) {
+func (t *Table[V]) put(key string, value V, keepUntil time.Time, replace bool) bool {
+	added := &row[V]{value: value, keepUntil: keepUntil}
+	added.size = added.weigh(key)
+	// Room is made first, so that what is dropped is never the new entry.
+	t.account.Add(added.size)
+	t.account.Trim()
+
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if old := t.rows[key]; old != nil && !replace {
+		t.account.Add(-added.size)
+		return false
+	}
 	if now := t.clock.Now(); len(t.rows) >= t.sweepAt || len(t.rows) >= sweepFloor && now.Sub(t.lastSweep).Abs() > time.Minute {
 		t.sweep(now)
 	}
-	t.rows[key] = row[V]{value, keepUntil}
+	t.remove(key)
+	t.rows[strings.Clone(key)] = added
+	return true
 }
 
-// sweep drops what has expired and, if the table is still nearly full, the entries closest to expiry.
-func (t *Table[V]) sweep(now time.Time) {
-	live := slices.Collect(maps.Keys(t.rows))
-	live = slices.DeleteFunc(live, func(key string) bool { return t.rows[key].keepUntil.Before(now) })
-	if excess := len(live) - t.limit*9/10; excess > 0 {
-		slices.SortFunc(live, func(a, b string) int { return t.rows[a].keepUntil.Compare(t.rows[b].keepUntil) })
-		live = live[excess:]
+func (t *Table[V]) remove(key string) *row[V] {
+	r := t.rows[key]
+	if r != nil {
+		delete(t.rows, key)
+		t.account.Add(-r.size)
 	}
-	if len(live) < len(t.rows) {
-		kept := make(map[string]row[V], len(live)) // a new map, since a map never gives memory back
-		for _, key := range live {
-			kept[key] = t.rows[key]
+	return r
+}
+
+// sweep drops what has expired.
+func (t *Table[V]) sweep(now time.Time) {
+	t.drop(func(r *row[V]) bool { return r.keepUntil.Before(now) })
+	t.lastSweep, t.sweepAt = now, max(2*len(t.rows), sweepFloor)
+}
+
+// drop removes the rows that match, and counts them.
+func (t *Table[V]) drop(matches func(*row[V]) bool) int {
+	before := len(t.rows)
+	for key, r := range t.rows {
+		if matches(r) {
+			t.remove(key)
 		}
+	}
+	if len(t.rows) < before {
+		kept := make(map[string]*row[V], len(t.rows)) // a new map, since a map never gives memory back
+		maps.Copy(kept, t.rows)
 		t.rows = kept
 	}
-	t.lastSweep, t.sweepAt = now, min(max(2*len(live), sweepFloor), t.limit)
+	return before - len(t.rows)
 }
 
 // Get returns a copy of the value.
-func (t *Table[V]) Get(key string) (V, bool) {
+func (t *Table[V]) Get(key string) (value V, ok bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	r, ok := t.rows[key]
-	return r.value, ok
-}
-
-// Update changes a value atomically, and returns it as it was before.
-func (t *Table[V]) Update(key string, change func(*V)) (before V, ok bool) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	r, ok := t.rows[key]
-	before = r.value
 	if ok {
-		change(&r.value)
-		t.rows[key] = r
+		value, r.read = r.value, true
 	}
-	return before, ok
+	return value, ok
 }
 
-// Take removes a value and returns it. Of several callers, one gets it.
-func (t *Table[V]) Take(key string) (V, bool) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	r, ok := t.rows[key]
-	delete(t.rows, key)
-	return r.value, ok
+// Update changes a value atomically, and returns it as it was before. change must not use the store.
+func (t *Table[V]) Update(key string, change func(*V)) (before V, ok bool) {
+	ok = t.edit(key, func(r *row[V]) {
+		before = r.value
+		change(&r.value)
+	})
+	return before, ok
 }
 
 // Renew changes a value atomically, keeps it until a new time, and returns it as it is now. It adds nothing.
 func (t *Table[V]) Renew(key string, keepUntil time.Time, change func(*V)) (after V, ok bool) {
+	ok = t.edit(key, func(r *row[V]) {
+		change(&r.value)
+		after, r.keepUntil = r.value, keepUntil
+	})
+	return after, ok
+}
+
+func (t *Table[V]) edit(key string, change func(*row[V])) bool {
+	defer t.account.Trim()
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	r, ok := t.rows[key]
 	if ok {
-		change(&r.value)
-		t.rows[key] = row[V]{r.value, keepUntil}
+		change(r)
+		before := r.size
+		r.size = r.weigh(key)
+		t.account.Add(r.size - before)
 	}
-	return r.value, ok
+	return ok
+}
+
+// Take removes a value and returns it. Of several callers, one gets it.
+func (t *Table[V]) Take(key string) (value V, ok bool) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if r := t.remove(key); r != nil {
+		return r.value, true
+	}
+	return value, false
 }
 
 // Len counts the entries.

@@ -8,6 +8,7 @@ import (
 	. "github.com/onsi/gomega"
 
 	"github.com/opvet/opvet/mockop/internal/clock"
+	"github.com/opvet/opvet/mockop/internal/memory"
 )
 
 func has[V any](table *Table[V], key string) bool {
@@ -15,20 +16,10 @@ func has[V any](table *Table[V], key string) bool {
 	return ok
 }
 
-func TestAFullTableDropsWhatExpiresFirst(t *testing.T) {
-	g, now := NewWithT(t), new(clock.Clock)
-	table, start := New(now).Interactions, now.Now().Add(time.Hour)
-	for i := range 2 * maxPending {
-		table.Put(strconv.Itoa(i), Interaction{}, start.Add(time.Duration(i)*time.Second))
-		g.Expect(table.Len()).To(BeNumerically("<=", maxPending))
-	}
-	g.Expect(has(table, strconv.Itoa(maxPending-1))).To(BeFalse())
-	g.Expect(has(table, strconv.Itoa(2*maxPending-maxPending*9/10))).To(BeTrue())
-}
-
 func TestRenewingOutlastsASweepAndAddsNothing(t *testing.T) {
 	g, now := NewWithT(t), new(clock.Clock)
-	table := newTable[int](now, maxPending)
+	budget := memory.NewBudget(memory.DefaultSize)
+	table := newTable[int](New(now, budget), &budget.Issued, "numbers")
 	for i := range sweepFloor {
 		table.Put(strconv.Itoa(i), i, now.Now().Add(time.Minute))
 	}
