@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"net/http"
 	"net/url"
+
+	"github.com/opvet/opvet/rpclient/internal/page"
 )
 
 // Driver makes user agents of one kind.
@@ -65,6 +67,15 @@ type User struct {
 	Username   string
 	Password   string
 	TOTPSecret string // base32
+	Passkey    *Passkey
+	Mailbox    *Mailbox
+}
+
+// Mailbox is where a user's codes and links arrive.
+type Mailbox struct {
+	// Read returns the newest message, or only its code or link, or "" if there
+	// is none. It is called before a login, and then until the message changes.
+	Read func(context.Context) (string, error)
 }
 
 // Embedding is a client page, made up by the agent, that holds the visit in a
@@ -79,18 +90,22 @@ type Embedding struct {
 // Step is one scripted action. Steps run in order, each when its selector first
 // matches, and the agent's own reading handles the pages between them.
 type Step struct {
-	// Fill selects a field for Value, in which {username}, {password} and {totp}
-	// stand for the user's.
+	// Fill selects a field for Value, in which {username}, {password}, {totp} and
+	// {email_code} stand for the user's.
 	Fill  string
 	Value string
 	// Click selects a control to press.
 	Click string
 }
 
-// Selectors name, in CSS, controls that the agent does not find by itself.
+// Selectors name controls that the agent does not find by itself. A selector,
+// here and in a Step, is CSS or a visible label: "Not now" or "label=Not now".
 type Selectors struct {
 	Username, Password, TOTP, UserCode, Submit, Allow, Deny, Logout string
 }
+
+// CheckSelector reports a selector that is neither CSS nor a label.
+func CheckSelector(selector string) error { return page.CheckSelector(selector) }
 
 // Login is what a provider's pages need beyond the agent's own reading.
 type Login struct {
@@ -107,6 +122,8 @@ type Landing struct {
 	Pages []Page
 	// Refusal is set when the provider turned down the name or password that the agent typed.
 	Refusal *LoginRefusal
+	// Obstacle is set when the visit ended on a page.
+	Obstacle *Obstacle
 	// Frames are the loads of addresses in Visit.Watch.
 	Frames []*url.URL
 	// Message is what an embedded visit posted to its parent, if anything.
@@ -118,8 +135,8 @@ type Landing struct {
 
 // Met reports whether the user was shown a page of this kind.
 func (l *Landing) Met(kind PageKind) bool {
-	for _, page := range l.Pages {
-		if page.Kind == kind {
+	for _, shown := range l.Pages {
+		if shown.Kind == kind {
 			return true
 		}
 	}
@@ -162,12 +179,13 @@ type PageKind string
 
 // The kinds of page.
 const (
-	LoginPage   PageKind = "login" // asks for an identifier, a password or both
-	TOTPPage    PageKind = "totp"
+	LoginPage   PageKind = "login" // asks who the user is, how to sign in, or to confirm a new login
+	TOTPPage    PageKind = "totp"  // asks for a second factor's code
 	ConsentPage PageKind = "consent"
 	DevicePage  PageKind = "device"  // asks for, or to confirm, a user code
 	LogoutPage  PageKind = "logout"  // asks to confirm
 	AccountPage PageKind = "account" // asks which account to use
+	PromptPage  PageKind = "prompt"  // offers to stay signed in, or to set something up
 	SignUpPage  PageKind = "sign-up"
 	OtherPage   PageKind = "other" // an error, a notice, or anything not understood
 )

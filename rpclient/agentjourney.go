@@ -10,6 +10,8 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/gofrs/flock"
+
 	"github.com/opvet/opvet/rpclient/internal/page"
 	"github.com/opvet/opvet/rpclient/internal/walk"
 )
@@ -30,6 +32,8 @@ type journey struct {
 	start     *url.URL
 	transport *Transport
 	walker    *walk.Walker
+	// turn is held from the start of a login that must not overlap another.
+	turn *flock.Flock
 
 	mu      sync.Mutex
 	landing Landing
@@ -42,23 +46,37 @@ type journey struct {
 	answeredText string
 }
 
-func newJourney(visit Visit, transport *Transport, login Login, codes *walk.Codes) (*journey, error) {
+func newJourney(visit Visit, transport *Transport, login Login, codes *walk.Codes, runsScripts bool) (*journey, error) {
 	start, err := parseWebAddress(visit.URL)
 	if err != nil {
 		return nil, fmt.Errorf("the address to visit: %w", err)
 	}
+	j := &journey{visit: visit, start: start, transport: transport, hosts: []string{canonicalHost(start)}}
 	intent := walk.Intent{
-		User: (*walk.User)(visit.User), Deny: visit.Deny, UserCode: visit.UserCode, Until: page.Kind(visit.Until),
+		User: walkUser(visit.User), Deny: visit.Deny, UserCode: visit.UserCode, Until: page.Kind(visit.Until),
 		Selectors: page.Selectors(login.Selectors), Script: walkSteps(visit.Script), Steps: walkSteps(login.Steps),
-		BeforePassword: visit.BeforePassword,
+		BeforePassword: visit.BeforePassword, AwaitTurn: j.awaitTurn, RunsScripts: runsScripts,
 	}
 	prompts := strings.Join(append(start.Query()["prompt"], visit.Form["prompt"]...), " ")
 	if slices.Contains(strings.Fields(prompts), "none") {
 		intent.User = nil
 	}
-	j := &journey{visit: visit, start: start, transport: transport, walker: walk.New(intent, codes)}
-	j.hosts = []string{canonicalHost(start)}
+	j.walker = walk.New(intent, codes)
 	return j, intent.Check()
+}
+
+func walkUser(user *User) *walk.User {
+	if user == nil {
+		return nil
+	}
+	converted := &walk.User{Username: user.Username, Password: user.Password, TOTPSecret: user.TOTPSecret}
+	if user.Passkey != nil {
+		converted.HasPasskey, converted.PasskeyKnowsUser = true, len(user.Passkey.UserHandle) > 0
+	}
+	if user.Mailbox != nil {
+		converted.ReadEmail = user.Mailbox.Read
+	}
+	return converted
 }
 
 func walkSteps(steps []Step) []walk.Step {
@@ -165,7 +183,14 @@ type shownPage struct {
 // move lists the page, and returns what to do on it.
 func (j *journey) move(ctx context.Context, shown shownPage, decision walk.Decision) (walk.Move, error) {
 	move, err := j.walker.Commit(ctx, shown.document, decision)
+	// The reports mask a value of this name wherever it appears.
+	for _, secret := range move.Secrets {
+		move.Note += " emailed_secret=" + url.QueryEscape(secret)
+	}
 	j.meet(shown, decision, move.Note)
+	if err != nil {
+		j.broke(shown.document, err)
+	}
 	j.typing, j.answeredText = !move.Sends(), shown.document.Text()
 	return move, err
 }
@@ -173,6 +198,7 @@ func (j *journey) move(ctx context.Context, shown shownPage, decision walk.Decis
 // stop lists the page on which the visit ends.
 func (j *journey) stop(shown shownPage, decision walk.Decision) {
 	j.meet(shown, decision, "stopped: "+decision.Stop)
+	j.noteObstacle(shown.document, decision.Need, decision.Stop)
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	j.landing.Refusal = j.refusalOn(shown.document, decision)
@@ -204,7 +230,7 @@ func (j *journey) result() *Landing {
 	defer j.mu.Unlock()
 	landing := j.landing
 	if landing.Callback != nil {
-		landing.Refusal = j.refusalAt(landing.Callback)
+		landing.Refusal, landing.Obstacle = j.refusalAt(landing.Callback), nil
 	}
 	return &landing
 }

@@ -51,7 +51,7 @@ func (v *browserVisit) serveWindow(request *chrome.Request) (*chrome.Response, e
 	v.wire.Lock()
 	form, fromPage := v.form, v.current != nil
 	v.form = nil
-	request.Metadata.ByUser = request.Purpose == chrome.ForWindow && !fromPage || fromPage && v.isActedOn(v.current)
+	request.Metadata.ByUser = request.Purpose == chrome.ForWindow && !fromPage || fromPage && (v.isActedOn(v.current) || v.actedFrame != "")
 	v.wire.Unlock()
 	if form != nil { // the app's page posts an empty form, since a browser would alter some values
 		request.Method, request.Body = http.MethodPost, []byte(form.Encode())
@@ -67,7 +67,7 @@ func (v *browserVisit) serveWindow(request *chrome.Request) (*chrome.Response, e
 	if !isRedirection(exchange) {
 		v.wire.Lock()
 		defer v.wire.Unlock()
-		v.current, v.missing = exchange, nil
+		v.current, v.missing, v.actedFrame = exchange, nil, ""
 		return browserPage(exchange), nil
 	}
 	target, err := redirectionTarget(request.URL, exchange)
@@ -115,17 +115,6 @@ func browserPage(exchange *Exchange) *chrome.Response {
 		response.Header.Set("X-Content-Type-Options", "nosniff")
 	}
 	return response
-}
-
-func (v *browserVisit) serveFrame(request *chrome.Request) *chrome.Response {
-	if v.withholdsFrame(v.ctx, request.URL) {
-		return &chrome.Response{Status: http.StatusOK, Header: http.Header{"Content-Type": {"text/html"}}}
-	}
-	exchange, err := v.relay(v.ctx, request, v.fetch)
-	if err != nil {
-		return nil // the page goes on without the frame, and the transcript has the cause
-	}
-	return &chrome.Response{Status: exchange.Status, Header: exchange.Header, Body: exchange.Body}
 }
 
 // relay sends the browser's request on.

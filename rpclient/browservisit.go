@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/url"
 	"sync"
+	"time"
 
 	"github.com/opvet/opvet/rpclient/internal/chrome"
 	"github.com/opvet/opvet/rpclient/internal/page"
@@ -27,6 +28,11 @@ type browserVisit struct {
 	// ctx ends with the visit. It is held here for the requests, which the browser starts.
 	ctx context.Context
 	end context.CancelCauseFunc
+	// window is the last snapshot of the window.
+	window *chrome.Snapshot
+	// authenticator is nil for a user without a passkey. Its counter is ahead of the clock until counted.
+	authenticator *chrome.Authenticator
+	counted       time.Time
 
 	wire sync.Mutex
 	// form is a POST still to be made in place of the browser's next GET.
@@ -35,6 +41,11 @@ type browserVisit struct {
 	current *Exchange
 	// missing is the last failure of something that the current page needs.
 	missing error
+	// frames are the pages served to frames, and withheld the requests that got an empty one, by address.
+	frames   []*Exchange
+	withheld map[string]*chrome.Request
+	// actedFrame is the host of the frame last answered, on the window's current page.
+	actedFrame string
 }
 
 func (v *browserVisit) run() error {
@@ -42,7 +53,18 @@ func (v *browserVisit) run() error {
 	if v.visit.Embed != nil {
 		drive = v.embed
 	}
-	err := drive()
+	var err error
+	if user := v.visit.User; user != nil && user.Passkey != nil {
+		if v.authenticator, err = v.tab.AddAuthenticator(v.ctx); err == nil {
+			defer v.putPasskeyAway()
+		}
+	}
+	if err == nil {
+		err = drive()
+	}
+	if err != nil && v.ctx.Err() == nil && v.result().Obstacle != nil {
+		v.photograph()
+	}
 	if v.ctx.Err() != nil {
 		err = context.Cause(v.ctx)
 	}
@@ -59,79 +81,129 @@ func (v *browserVisit) walk() error {
 		return err
 	}
 	vigil := v.tab.Watch(v.driver.patience)
-	// answered is the serial number of the last document acted on, and alert what it said then.
-	answered, alert := 0, ""
+	var answered browserAnswer
 	for {
-		snapshot, shown, err := v.look()
+		view, pending, err := v.look()
 		if err != nil {
 			return err
 		}
-		decision := v.walker.Decide(shown.document, snapshot.Serial)
-		target := shown.document.Refresh(shown.exchange.Header.Get("Refresh"))
-		refreshes := target != "" && decision.Kind == page.Other && answered != snapshot.Serial
+		document, decision, again := view.document, view.decision, answered.serial == view.snapshot.Serial
+		target := document.Refresh(view.exchange.Header.Get("Refresh"))
+		refreshes := target != "" && decision.Kind == page.Other && !again
 		doubt := chrome.Ready
 		if !refreshes {
-			doubt = browserDoubt(shown, decision, answered == snapshot.Serial, alert)
+			doubt = v.doubt(view, again, answered.alert)
 		}
-		if settled, err := vigil.Settled(v.ctx, snapshot, doubt); err != nil {
+		if pending {
+			doubt = max(doubt, chrome.Expected)
+		}
+		if settled, err := vigil.Settled(v.ctx, v.window, doubt); err != nil {
 			return err
 		} else if !settled {
 			continue
 		}
 		switch {
 		case refreshes:
-			err = v.refresh(shown.document, target)
+			err = v.refresh(view, target)
 		case decision.Stop != "":
-			return v.finish(shown, decision)
+			return v.finish(view.shownPage, decision)
 		default:
-			var move walk.Move
-			if move, err = v.move(v.ctx, shown, decision); err == nil {
-				err = v.tab.Perform(v.ctx, v.driver.patience, snapshot, move)
-			}
+			err = v.answer(view)
 		}
 		if err != nil {
 			return err
 		}
-		answered, alert = snapshot.Serial, shown.document.Alert()
+		answered = browserAnswer{view.snapshot.Serial, document.Alert()}
 		vigil.Restart()
 	}
 }
 
-func (v *browserVisit) look() (*chrome.Snapshot, shownPage, error) {
-	snapshot, err := v.tab.Look(v.ctx, v.driver.patience)
-	if err != nil {
-		return nil, shownPage{}, err
-	}
-	v.wire.Lock()
-	defer v.wire.Unlock()
-	if v.current == nil || !isWebAddress(snapshot.Document.URL) {
-		return nil, shownPage{}, fmt.Errorf("the browser refused to show the provider's page: %.200q", snapshot.Document.Text())
-	}
-	snapshot.Document.Status = v.current.Status
-	return snapshot, shownPage{document: snapshot.Document, exchange: v.current, html: snapshot.HTML}, nil
+// browserAnswer is the serial number of the last document acted on, and what its alert said then.
+type browserAnswer struct {
+	serial int
+	alert  string
 }
 
-func browserDoubt(shown shownPage, decision walk.Decision, answered bool, oldAlert string) chrome.Doubt {
-	document := shown.document
-	switch {
-	case decision.Stop == "" || decision.Settled:
+func (v *browserVisit) look() (view browserView, pending bool, err error) {
+	snapshot, err := v.tab.Look(v.ctx, v.driver.patience)
+	if err != nil {
+		return view, false, err
+	}
+	v.wire.Lock()
+	current := v.current
+	v.wire.Unlock()
+	if current == nil || !isWebAddress(snapshot.Document.URL) {
+		return view, false, fmt.Errorf("the browser refused to show the provider's page: %.200q", snapshot.Document.Text())
+	}
+	v.window = snapshot
+	return v.chooseFrame(v.view(snapshot, current))
+}
+
+func (v *browserVisit) answer(view browserView) error {
+	move, err := v.move(v.ctx, view.shownPage, view.decision)
+	if err != nil {
+		return err
+	}
+	if view.snapshot != v.window {
+		v.wire.Lock()
+		v.actedFrame = view.document.URL.Host
+		v.wire.Unlock()
+	}
+	if move.Passkey == walk.UsePasskey {
+		err = v.usePasskey(view.snapshot)
+	} else {
+		err = v.tab.Perform(v.ctx, v.driver.patience, view.snapshot, move)
+	}
+	if err != nil {
+		v.broke(view.document, err)
+	}
+	return err
+}
+
+func (v *browserVisit) doubt(view browserView, answered bool, oldAlert string) chrome.Doubt {
+	document, decision := view.document, view.decision
+	if decision.Settled || decision.Stop == "" && !decision.Tentative {
 		return chrome.Ready
-	case answered && document.Alert() != "" && document.Alert() != oldAlert:
+	}
+	complains := document.Alert() != "" && document.Alert() != oldAlert
+	blank := document.Text() == "" && decision.Kind == page.Other && len(document.Find("script")) > 0
+	switch {
+	case !complains && v.awaits(view, answered, blank):
+		return chrome.Awaited
+	case decision.Stop == "", answered && complains:
 		return chrome.Unclear
-	case answered, document.Text() == "" && decision.Kind == page.Other && len(document.Find("script")) > 0:
+	case answered, blank, view.snapshot != v.window && decision.Kind == page.Other && !document.Concluded():
 		return chrome.Expected
-	case decision.Kind != page.Other || document.Status >= 400:
+	case decision.Kind != page.Other && !decision.Tentative || document.Status >= 400:
 		return chrome.Understood
 	}
 	return chrome.Unclear
 }
 
-func (v *browserVisit) refresh(document *page.Document, target string) error {
-	next, err := scriptless.Link(document, target)
+// awaits reports whether a page is worth seconds of waiting. Only a login that is
+// half done and a page that says it is unfinished are, so no other visit is slowed.
+func (v *browserVisit) awaits(view browserView, answered, blank bool) bool {
+	document, decision := view.document, view.decision
+	formless := decision.Kind == page.Other || decision.Tentative
+	if !formless && !answered || document.Concluded() {
+		return false
+	}
+	if complaint, _ := document.Complaint(v.answeredText); complaint != "" {
+		return false
+	}
+	if v.walker.Midway() && decision.Stop != "" && (answered || decision.Kind == page.Other) {
+		return true
+	}
+	unfinished := answered && decision.Stop != "" && decision.Kind != page.Other || blank || document.Busy()
+	return unfinished && view.snapshot.HasTimers() || v.walker.Midway() && document.Busy()
+}
+
+func (v *browserVisit) refresh(view browserView, target string) error {
+	next, err := scriptless.Link(view.document, target)
 	if err != nil {
 		return err
 	}
-	return v.tab.Go(v.ctx, v.driver.patience, next.URL.String())
+	return v.tab.Go(v.ctx, v.driver.patience, view.snapshot, next.URL.String())
 }
 
 // finish ends the visit on a page. A page that never got what it asked its
@@ -148,7 +220,11 @@ func (v *browserVisit) finish(shown shownPage, decision walk.Decision) error {
 }
 
 func (v *browserVisit) photograph() {
-	screenshot, err := v.tab.Screenshot(v.ctx, v.driver.patience)
+	var frames []*chrome.Snapshot
+	if v.window != nil {
+		frames = v.window.Frames
+	}
+	screenshot, err := v.tab.Screenshot(v.ctx, v.driver.patience, frames...)
 	// A screenshot is evidence for people; no verdict depends on it.
 	if exchanges := v.result().Exchanges; err == nil && len(exchanges) > 0 {
 		exchanges[len(exchanges)-1].Screenshot = screenshot

@@ -48,12 +48,11 @@ func (a *httpAgent) Visit(ctx context.Context, visit Visit) (*Landing, error) {
 	if visit.Embed != nil {
 		return &Landing{}, fmt.Errorf("embedding a page in a frame: %w", errNeedsBrowser)
 	}
-	j, err := newJourney(visit, a.driver.transport, a.driver.login, &a.driver.codes)
+	j, err := newJourney(visit, a.driver.transport, a.driver.login, &a.driver.codes, false)
 	if err != nil {
 		return &Landing{}, err
 	}
-	err = httpVisit{journey: j, jar: a.jar}.run(ctx)
-	return j.result(), err
+	return j.conclude(httpVisit{journey: j, jar: a.jar}.run(ctx))
 }
 
 func (a *httpAgent) Cookies(_ context.Context, address string) ([]*http.Cookie, error) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/opvet/opvet/rpclient/internal/page"
 	"github.com/opvet/opvet/rpclient/internal/scriptless"
+	"github.com/opvet/opvet/rpclient/internal/walk"
 	"github.com/opvet/opvet/rpclient/internal/webfetch"
 )
 
@@ -44,8 +45,10 @@ func (v httpVisit) run(ctx context.Context) error {
 			next, err = httpAgentRedirect(next, exchange)
 		} else {
 			serial++
-			navigation = &webfetch.Navigation{}
-			next, err = v.leave(ctx, next.URL, exchange, serial, navigation)
+			navigation = &webfetch.Navigation{Parent: navigation.Parent}
+			if next, err = v.leave(ctx, next.URL, exchange, serial, navigation); next != nil && next.Top {
+				navigation.Parent = nil
+			}
 		}
 		if err != nil {
 			return err
@@ -55,30 +58,45 @@ func (v httpVisit) run(ctx context.Context) error {
 }
 
 // leave returns the request that follows a page, or nil if the visit ends there.
-// It notes in onward how that request came about.
+// It notes in onward, whose Parent holds the page in a frame, how that request came about.
 func (v httpVisit) leave(ctx context.Context, address *url.URL, exchange *Exchange, serial int, onward *webfetch.Navigation) (*scriptless.Request, error) {
 	document, err := scriptless.Parse(address, exchange.Status, exchange.Header, exchange.Body)
 	if err != nil {
 		return nil, err
 	}
 	budget := httpAgentMaxFrames
-	onward.From = httpAgentPage(document, exchange, nil)
+	onward.From = httpAgentPage(document, exchange, onward.Parent)
 	v.loadFrames(ctx, document, onward.From, httpAgentFrameDepth, &budget)
 	// A script that leaves a page with fields is a time limit, not a redirect.
-	if len(v.walker.Decide(document, serial).Fields()) == 0 {
+	first := v.walker.Decide(document, serial)
+	if len(first.Fields()) == 0 && !first.Emailed {
 		if next, err := scriptless.Onward(document); next != nil || err != nil {
 			return next, err
 		}
 	}
-	shown := shownPage{document: document, exchange: exchange, html: string(exchange.Body)}
+	switch frame, err := v.findFrame(ctx, document, first, onward.From); {
+	case err != nil:
+		return nil, err
+	case frame != nil && frame.exchange == nil:
+		return frame.request, nil
+	case frame != nil:
+		onward.Parent = onward.From
+		return v.leave(ctx, frame.request.URL, frame.exchange, serial, onward)
+	}
+	return v.answer(ctx, shownPage{document: document, exchange: exchange, html: string(exchange.Body)}, serial, onward)
+}
+
+// answer makes moves on a page until one of them leaves it.
+func (v httpVisit) answer(ctx context.Context, shown shownPage, serial int, onward *webfetch.Navigation) (*scriptless.Request, error) {
+	document, exchange, address := shown.document, shown.exchange, shown.document.URL
 	for {
 		decision := v.walker.Decide(document, serial)
 		if target := document.Refresh(exchange.Header.Get("Refresh")); target != "" && decision.Kind == page.Other {
 			return scriptless.Link(document, target)
 		}
 		if decision.Stop != "" {
-			if decision.Kind == page.Other && document.Text() == "" && len(document.Find("script")) > 0 {
-				decision.Stop = errNeedsBrowser.Error()
+			if decision.Kind == page.Other && (document.Text() == "" || document.Busy() && !document.Concluded()) && len(document.Find("script")) > 0 {
+				decision.Need, decision.Stop = walk.NeedsBrowser, errNeedsBrowser.Error()
 			}
 			v.stop(shown, decision)
 			return nil, nil
@@ -89,10 +107,14 @@ func (v httpVisit) leave(ctx context.Context, address *url.URL, exchange *Exchan
 		}
 		next, err := scriptless.Perform(document, move)
 		if err != nil {
+			v.broke(document, err)
 			return nil, fmt.Errorf("%s page at %s%s: %w", decision.Kind, address.Host, address.Path, err)
 		}
 		if v.typing = next == nil; !v.typing {
 			onward.From, onward.ByUser = httpAgentSource(onward.From, move.Press), true
+			if move.Open != "" {
+				onward.From = nil // it comes from a mail program
+			}
 			return next, nil
 		}
 	}

@@ -2,9 +2,6 @@ package target
 
 import (
 	"errors"
-	"fmt"
-
-	"github.com/andybalholm/cascadia"
 
 	"github.com/opvet/opvet/rpclient"
 )
@@ -15,7 +12,7 @@ type Login struct {
 	Steps     []Step    `yaml:"steps"`
 }
 
-// Selectors name controls in CSS.
+// Selectors name controls, in CSS or by their visible labels.
 type Selectors struct {
 	Username string `yaml:"username"`
 	Password string `yaml:"password"`
@@ -34,7 +31,7 @@ type Step struct {
 	Click string `yaml:"click"`
 }
 
-// Validate reports selectors that are not CSS.
+// Validate reports selectors that are neither CSS nor labels.
 func (s Selectors) Validate() error {
 	return validSelectors(s.Username, s.Password, s.TOTP, s.UserCode, s.Submit, s.Allow, s.Deny, s.Logout)
 }
@@ -50,9 +47,7 @@ func (s Step) Validate() error {
 func validSelectors(selectors ...string) error {
 	var problems []error
 	for _, selector := range selectors {
-		if _, err := cascadia.ParseGroup(selector); selector != "" && err != nil {
-			problems = append(problems, fmt.Errorf("%q is not a CSS selector (%w); write it like \"#login button\"", selector, err))
-		}
+		problems = append(problems, rpclient.CheckSelector(selector))
 	}
 	return errors.Join(problems...)
 }

@@ -16,6 +16,12 @@ const screenshotQuality = 55
 
 // Perform makes a move on the page of the latest snapshot.
 func (t *Tab) Perform(ctx context.Context, patience time.Duration, snapshot *Snapshot, move walk.Move) error {
+	switch {
+	case move.Open != "":
+		return t.openLink(ctx, move.Open)
+	case move.Passkey == walk.CancelPasskey:
+		return unlessMoved(t.askIn(ctx, patience, snapshot.scope, "cancelPasskey", nil, nil))
+	}
 	type entry struct {
 		Field int    `json:"field"`
 		Text  string `json:"text"`
@@ -39,12 +45,19 @@ func (t *Tab) Perform(ctx context.Context, patience time.Duration, snapshot *Sna
 	for _, box := range move.Tick {
 		order.Tick = append(order.Tick, snapshot.places[box])
 	}
-	return unlessMoved(t.ask(ctx, patience, "perform", order, nil))
+	return unlessMoved(t.askIn(ctx, patience, snapshot.scope, "perform", order, nil))
+}
+
+// openLink opens an address that came from outside the browser.
+func (t *Tab) openLink(ctx context.Context, address string) error {
+	t.sources.expectTyped(true)
+	_, err := proto.PageNavigate{URL: address, TransitionType: proto.PageTransitionTypeTyped}.Call(t.caller(ctx))
+	return err
 }
 
 // Go makes the page leave for address, as its own refresh would after a delay.
-func (t *Tab) Go(ctx context.Context, patience time.Duration, address string) error {
-	return unlessMoved(t.ask(ctx, patience, "go", address, nil))
+func (t *Tab) Go(ctx context.Context, patience time.Duration, snapshot *Snapshot, address string) error {
+	return unlessMoved(t.askIn(ctx, patience, snapshot.scope, "go", address, nil))
 }
 
 // Message returns what the embedding page has received, or JSON's null.
@@ -55,11 +68,16 @@ func (t *Tab) Message(ctx context.Context, patience time.Duration) (json.RawMess
 }
 
 // Screenshot returns a JPEG of the page, in which whatever was typed shows as dots.
-func (t *Tab) Screenshot(ctx context.Context, patience time.Duration) ([]byte, error) {
+func (t *Tab) Screenshot(ctx context.Context, patience time.Duration, frames ...*Snapshot) ([]byte, error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	if err := t.ask(ctx, patience, "conceal", nil, nil); err != nil {
 		return nil, err
+	}
+	for _, frame := range frames {
+		if err := unlessMoved(t.askIn(ctx, patience, frame.scope, "conceal", nil, nil)); err != nil {
+			return nil, err
+		}
 	}
 	shot, err := proto.PageCaptureScreenshot{
 		Format: proto.PageCaptureScreenshotFormatJpeg, Quality: new(screenshotQuality), OptimizeForSpeed: true,

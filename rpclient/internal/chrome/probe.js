@@ -5,6 +5,7 @@
   const cancel = window.clearTimeout.bind(window);
   const stringify = JSON.stringify;
   const longestAwaitedTimer = 3000;
+  const longestNotedTimer = 10000;
   const maxNodes = 50000;
 
   let version = 0;
@@ -16,6 +17,7 @@
   const observer = new MutationObserver(changed);
   const observe = (root) => observer.observe(root, {subtree: true, childList: true, attributes: true, characterData: true});
   observe(document);
+  for (const name of ['readystatechange', 'animationend']) document.addEventListener(name, changed, true);
 
   // A closed shadow root can be had only at its making.
   const shadowRoots = new WeakMap();
@@ -28,16 +30,18 @@
   };
 
   const timers = new Set();
+  const longTimers = new Set();
   window.setTimeout = (task, delay, ...rest) => {
     const id = later(task, delay, ...rest);
-    if (!(delay > longestAwaitedTimer)) {
-      timers.add(id);
-      later(() => timers.delete(id) && changed(), delay);
+    if (!(delay > longestNotedTimer)) {
+      const pending = delay > longestAwaitedTimer ? longTimers : timers;
+      pending.add(id);
+      later(() => pending.delete(id) && changed(), delay);
     }
     return id;
   };
   window.clearTimeout = (id) => {
-    if (timers.delete(id)) changed();
+    if (timers.delete(id) || longTimers.delete(id)) changed();
     cancel(id);
   };
   let ticking = false;
@@ -52,6 +56,38 @@
     ServiceWorkerContainer.prototype.register = () => Promise.reject(new DOMException('Not available', 'SecurityError'));
   }
 
+  // A request for a passkey waits for the agent, as it would for a user, and none is ever created.
+  let passkeyRequest;
+  const notAllowed = () => new DOMException('The operation either timed out or was not allowed.', 'NotAllowedError');
+  const {get: getCredential, create: createCredential} = window.CredentialsContainer?.prototype ?? {};
+  if (getCredential) {
+    CredentialsContainer.prototype.create = function (options) {
+      return options?.publicKey ? Promise.reject(notAllowed()) : createCredential.call(this, options);
+    };
+    CredentialsContainer.prototype.get = function (options) {
+      if (!options?.publicKey) return getCredential.call(this, options);
+      return new Promise((resolve, reject) => {
+        const request = {options, resolve, reject};
+        passkeyRequest = request;
+        options.signal?.addEventListener('abort', () => {
+          if (passkeyRequest === request) takePasskeyRequest();
+          reject(options.signal.reason);
+        });
+        changed();
+      });
+    };
+  }
+  const takePasskeyRequest = () => {
+    const request = passkeyRequest;
+    passkeyRequest = undefined;
+    changed();
+    return request;
+  };
+  const describePasskeyRequest = ({options}) => ({
+    request: options.mediation === 'conditional' ? 'conditional' : 'modal',
+    rpID: options.publicKey.rpId ?? location.hostname,
+  });
+
   let leaving = false;
   window.navigation?.addEventListener('navigate', (event) => { leaving ||= !event.destination.sameDocument; });
   window.addEventListener('submit', () => { leaving = true; }, true);
@@ -62,7 +98,7 @@
     // Boxes are often drawn by their label, and children may undo visibility.
     if (!element.matches('input:not([type=checkbox], [type=radio]), button, a') && element.firstElementChild) return false;
     if (style.visibility !== 'visible') return true;
-    if (!element.matches('input:not([type=checkbox], [type=radio]), button')) return false;
+    if (!element.matches('input:not([type=checkbox], [type=radio]), button, iframe')) return false;
     const box = element.getBoundingClientRect();
     return box.width <= 1 || box.height <= 1 || box.right + scrollX < 0 || box.bottom + scrollY < 0;
   };
@@ -86,7 +122,7 @@
       if (name.startsWith('on')) scripts.inline = true;
     }
     if (tag === 'script') scripts[node.src ? 'loaded' : 'inline'] = true;
-    if (tag === 'iframe' || attributes['http-equiv']?.toLowerCase() === 'refresh') scripts.inline = true;
+    if (tag === 'iframe' || tag === 'frame' || attributes['http-equiv']?.toLowerCase() === 'refresh') scripts.inline = true;
     if (tag === 'input') {
       attributes.value = node.type === 'password' ? '' : node.value;
       if (node.checked) attributes.checked = ''; else delete attributes.checked;
@@ -109,6 +145,8 @@
     field.focus();
     // Frameworks hide the native setter in order to notice who calls theirs.
     const native = [HTMLInputElement, HTMLTextAreaElement, HTMLSelectElement].find((sort) => field instanceof sort);
+    // A list is told its choice by the words that it shows.
+    text = [...field.options ?? []].find((option) => option.text.trim() === text)?.value ?? text;
     if (native) Object.getOwnPropertyDescriptor(native.prototype, 'value').set.call(field, text); else field.value = text;
     typed.add(field);
     field.dispatchEvent(new InputEvent('input', {bubbles: true, composed: true, inputType: 'insertText', data: text}));
@@ -144,7 +182,9 @@
       for (const {outerHTML} of typed) html = html.replace(outerHTML, () => outerHTML.replace(/ value="[^"]*"/, ''));
       return stringify({
         url: location.href, root, html, version, ticking, timers: timers.size,
-        inlineScripts: scripts.inline, loadedScripts: scripts.loaded,
+        inlineScripts: scripts.inline, loadedScripts: scripts.loaded, longTimers: longTimers.size,
+        loading: document.readyState !== 'complete', born: Math.round(performance.timeOrigin * 10),
+        passkey: passkeyRequest && describePasskeyRequest(passkeyRequest),
       });
     },
 
@@ -176,6 +216,34 @@
 
     go(address) {
       location.replace(address);
+      return 'null';
+    },
+
+    element: (place) => elements[place],
+
+    reload({frame, address}) {
+      elements[frame].src = address;
+      return 'null';
+    },
+
+    // usePasskey returns why the browser refused, if it did.
+    async usePasskey() {
+      const request = takePasskeyRequest();
+      if (!request) return stringify('');
+      // The virtual authenticator stands in for one of any transport.
+      const {publicKey} = request.options;
+      const allowCredentials = publicKey.allowCredentials?.map(({type, id}) => ({type, id}));
+      try {
+        request.resolve(await getCredential.call(navigator.credentials, {publicKey: {...publicKey, allowCredentials, hints: []}}));
+        return stringify('');
+      } catch (error) {
+        request.reject(error);
+        return stringify(String(error));
+      }
+    },
+
+    cancelPasskey() {
+      takePasskeyRequest()?.reject(notAllowed());
       return 'null';
     },
 

@@ -2,13 +2,11 @@ package chrome
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/url"
 	"time"
 
-	"github.com/go-rod/rod/lib/cdp"
 	"github.com/go-rod/rod/lib/proto"
 	"golang.org/x/net/html"
 
@@ -30,18 +28,33 @@ type Snapshot struct {
 	HTML     string
 	// Serial tells one loaded document from the next.
 	Serial int
+	// Frames is filled by LookIntoFrames.
+	Frames []*Snapshot
 
 	state  tabState
 	report probeReport
 	// places holds the number by which the probe knows each element.
 	places map[*html.Node]int
+
+	// For a frame, scope is its document, and element stands for it in the outer page.
+	scope   proto.RuntimeRemoteObjectID
+	outer   *Snapshot
+	element *html.Node
 }
 
 type probeReport struct {
-	URL, HTML                             string
-	Root                                  *probeNode
-	Version, Timers                       int
-	Ticking, InlineScripts, LoadedScripts bool
+	URL, HTML       string
+	Root            *probeNode
+	Version, Timers int
+	// LongTimers counts those that are waited for only if the page seems unfinished.
+	LongTimers                                     int
+	Ticking, InlineScripts, LoadedScripts, Loading bool
+	// Born is when the document began, in tenths of a millisecond.
+	Born    int64
+	Passkey struct {
+		Request page.PasskeyRequest
+		RPID    string
+	}
 }
 
 type probeNode struct {
@@ -53,6 +66,23 @@ type probeNode struct {
 
 func (s *Snapshot) scripted() bool { return s.report.InlineScripts || s.report.LoadedScripts }
 
+// HasTimers reports whether a script will run again by itself within seconds.
+func (s *Snapshot) HasTimers() bool { return s.report.LongTimers > 0 || s.report.Ticking }
+
+// read builds the document from the probe's report.
+func (s *Snapshot) read() error {
+	address, err := url.Parse(s.report.URL)
+	if err != nil {
+		return fmt.Errorf("the page's address is not a URL: %w", errors.Unwrap(err))
+	}
+	s.HTML, s.places = s.report.HTML, map[*html.Node]int{}
+	s.Document = &page.Document{URL: address, Root: &html.Node{Type: html.DocumentNode}, Rendered: true, PasskeyRequest: s.report.Passkey.Request}
+	if s.report.Root != nil {
+		s.Document.Root.AppendChild(s.build(s.report.Root))
+	}
+	return nil
+}
+
 // Look returns the page once it has loaded. Patience bounds how long the page's
 // own scripts may keep it from answering.
 func (t *Tab) Look(ctx context.Context, patience time.Duration) (*Snapshot, error) {
@@ -61,7 +91,7 @@ func (t *Tab) Look(ctx context.Context, patience time.Duration) (*Snapshot, erro
 		if err != nil {
 			return nil, err
 		}
-		snapshot := &Snapshot{Serial: before.serial, places: map[*html.Node]int{}}
+		snapshot := &Snapshot{Serial: before.serial}
 		err = t.ask(ctx, patience, "look", nil, &snapshot.report)
 		snapshot.state, _ = t.observe()
 		if errors.Is(err, errMoved) || err == nil && (snapshot.state.loading || snapshot.state.serial != before.serial) {
@@ -69,18 +99,12 @@ func (t *Tab) Look(ctx context.Context, patience time.Duration) (*Snapshot, erro
 		} else if err != nil {
 			return nil, err
 		}
-		address, err := url.Parse(snapshot.report.URL)
-		if err != nil {
-			return nil, fmt.Errorf("the page's address is not a URL: %w", errors.Unwrap(err))
-		}
-		snapshot.HTML = snapshot.report.HTML
-		snapshot.Document = &page.Document{URL: address, Root: &html.Node{Type: html.DocumentNode}, Rendered: true}
-		if snapshot.report.Root != nil {
-			snapshot.Document.Root.AppendChild(snapshot.build(snapshot.report.Root))
+		if err := snapshot.read(); err != nil {
+			return nil, err
 		}
 		t.update(func(state *tabState) {
 			// A page with a fragment would not be loaded anew by a visit to the same address.
-			state.inert = state.serial == before.serial && !snapshot.scripted() && address.Fragment == ""
+			state.inert = state.serial == before.serial && !snapshot.scripted() && snapshot.Document.URL.Fragment == ""
 		})
 		return snapshot, nil
 	}
@@ -123,33 +147,4 @@ func (s *Snapshot) build(described *probeNode) *html.Node {
 		node.AppendChild(s.build(child))
 	}
 	return node
-}
-
-// ask calls a method of the probe, whose argument and result are JSON.
-func (t *Tab) ask(ctx context.Context, patience time.Duration, method string, argument, result any) error {
-	encoded, err := json.Marshal(argument)
-	if err != nil {
-		return err
-	}
-	bounded, cancel := context.WithTimeoutCause(ctx, patience, errStuck(patience))
-	defer cancel()
-	reply, err := proto.RuntimeEvaluate{
-		Expression:   fmt.Sprintf("window[Symbol.for('opvet')].%s(%s)", method, encoded),
-		AwaitPromise: true, ReturnByValue: true, UserGesture: method == "perform",
-	}.Call(t.caller(bounded))
-	var refusal *cdp.Error
-	state, _ := t.observe()
-	switch {
-	case errors.As(err, &refusal) && refusal.Code != cdp.ErrSessionNotFound.Code:
-		return errMoved
-	case err != nil && ctx.Err() == nil && bounded.Err() != nil && state.loading:
-		return errMoved // Chromium holds commands back during a navigation
-	case err != nil:
-		return err
-	case reply.ExceptionDetails != nil && reply.ExceptionDetails.Exception != nil:
-		return fmt.Errorf("the page cannot be worked: %.200q", reply.ExceptionDetails.Exception.Description)
-	case result == nil:
-		return nil
-	}
-	return json.Unmarshal([]byte(reply.Result.Value.Str()), result)
 }

@@ -3,6 +3,7 @@ package chrome
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 )
 
@@ -19,6 +20,8 @@ const (
 	Unclear
 	// Expected is a page that should change: it is blank, or has just been answered.
 	Expected
+	// Awaited is a step of a login that is still to come, which may take seconds.
+	Awaited
 )
 
 // Vigil decides when a page has stopped changing. Nothing tells that for certain
@@ -30,13 +33,15 @@ type Vigil struct {
 	traffic  int
 	// began is the last load or move, and stirred the last of those or of any request.
 	began, stirred time.Time
+	// waiting says that a request was under way at the last look.
+	waiting, extended bool
 }
 
 // Watch starts a vigil. No page is waited on for longer than patience.
 func (t *Tab) Watch(patience time.Duration) *Vigil { return &Vigil{tab: t, patience: patience} }
 
 // Restart gives the page its full time again, after a move.
-func (v *Vigil) Restart() { v.began, v.stirred = time.Now(), time.Now() }
+func (v *Vigil) Restart() { v.began, v.stirred, v.extended = time.Now(), time.Now(), false }
 
 // Settled reports whether the page stays as in the snapshot. It returns false as
 // soon as anything happens.
@@ -48,17 +53,27 @@ func (v *Vigil) Settled(ctx context.Context, snapshot *Snapshot, doubt Doubt) (b
 	if snapshot.state.traffic != v.traffic {
 		v.traffic, v.stirred = snapshot.state.traffic, time.Now()
 	}
+	if v.waiting && snapshot.state.requests == 0 && time.Since(v.began) > v.patience && !v.extended {
+		v.began, v.extended = time.Now(), true // the page gets time to draw an answer that came late
+	}
+	v.waiting = snapshot.state.requests > 0
 	if snapshot.state.departing {
-		doubt = Expected
+		doubt = max(doubt, Expected)
 	}
 	calm, restless := allowances(snapshot, doubt)
 	left := v.patience - time.Since(v.began)
 	if doubt == Ready {
 		left = restless - time.Since(v.began)
 	}
+	if snapshot.state.requests > 0 && doubt >= Expected {
+		// The answer has a time limit of its own, and may be waiting out a rate limit.
+		left = maxLoadRounds*v.patience - time.Since(v.began)
+	}
 	if snapshot.state.requests == 0 {
 		left = min(left, restless-time.Since(v.stirred))
-		timed := snapshot.report.Timers > 0 || snapshot.report.Ticking && doubt >= Unclear
+		timed := slices.ContainsFunc(snapshot.withFrames(), func(one *Snapshot) bool {
+			return one.report.Timers > 0 || one.report.Ticking && doubt >= Unclear
+		})
 		if doubt == Ready || !timed {
 			left = min(left, calm)
 		}
@@ -76,6 +91,8 @@ func (v *Vigil) Settled(ctx context.Context, snapshot *Snapshot, doubt Doubt) (b
 func allowances(snapshot *Snapshot, doubt Doubt) (calm, restless time.Duration) {
 	const ms = time.Millisecond
 	switch {
+	case doubt == Awaited:
+		return 10_000 * ms, 12_000 * ms
 	case doubt == Expected:
 		return 2000 * ms, 5000 * ms
 	case !snapshot.scripted():
@@ -86,11 +103,13 @@ func allowances(snapshot *Snapshot, doubt Doubt) (calm, restless time.Duration) 
 		return 0, 2000 * ms
 	case doubt == Understood:
 		return 30 * ms, 1000 * ms
-	case snapshot.report.LoadedScripts:
+	case slices.ContainsFunc(snapshot.withFrames(), func(one *Snapshot) bool { return one.report.LoadedScripts }):
 		return 400 * ms, 3500 * ms
 	}
 	return 50 * ms, 3500 * ms
 }
+
+func (s *Snapshot) withFrames() []*Snapshot { return append([]*Snapshot{s}, s.Frames...) }
 
 // changes reports whether anything happens within span.
 func (t *Tab) changes(ctx context.Context, snapshot *Snapshot, span, patience time.Duration) (bool, error) {
@@ -104,9 +123,19 @@ func (t *Tab) changes(ctx context.Context, snapshot *Snapshot, span, patience ti
 			cancel(errMoved)
 		}
 	}()
-	changed := false
-	limits := map[string]int{"version": snapshot.report.Version, "patience": int(span.Milliseconds())}
-	err := t.ask(ctx, span+patience, "wait", limits, &changed)
+	await := func(one *Snapshot) (changed bool, err error) {
+		limits := map[string]int{"version": one.report.Version, "patience": int(span.Milliseconds())}
+		err = t.askIn(ctx, span+patience, one.scope, "wait", limits, &changed)
+		return changed, err
+	}
+	for _, frame := range snapshot.Frames {
+		go func() {
+			if changed, err := await(frame); changed || errors.Is(err, errMoved) {
+				cancel(errMoved)
+			}
+		}()
+	}
+	changed, err := await(snapshot)
 	if errors.Is(err, errMoved) {
 		return true, nil
 	}

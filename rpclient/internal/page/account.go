@@ -52,7 +52,7 @@ func (a Accounts) For(username string) Answer {
 // offer another account too, but it also asks for something.
 func (d *Document) readAccounts(all controls) Reading {
 	var accounts Accounts
-	pressable := slices.Concat(all.buttons, all.links)
+	pressable := all.pressable()
 	for _, c := range pressable {
 		if anotherAccountWords.in(c.label) {
 			accounts.another = cmp.Or(accounts.another, c.node)
@@ -60,7 +60,7 @@ func (d *Document) readAccounts(all controls) Reading {
 	}
 	offersToContinue := slices.ContainsFunc(pressable, func(c control) bool { return continueAsWords.in(c.label) })
 	implied := accounts.another != nil && offersToContinue && !consentWords.in(phraseOf(d.Text()))
-	if d.failed() || !chooserWords.in(phraseOf(d.headline())) && !implied || all.agreeing(allowWords, fitsStart) != nil {
+	if d.failed() || !chooserWords.in(phraseOf(d.Headline())) && !implied || len(all.agreeing(allowWords, fitsStart)) > 0 {
 		return Reading{Kind: Other}
 	}
 	for _, box := range all.boxes {
@@ -81,33 +81,27 @@ func (d *Document) readAccounts(all controls) Reading {
 func (d *Document) accountControls(pressable []control) []account {
 	var listed []account
 	for _, c := range pressable {
-		label := d.Label(c.node)
+		label := cmp.Or(d.spacedText(c.node), d.Label(c.node))
 		// An address such as help@example.com says nothing of what the control does.
 		said := phraseOf(emailAddress.ReplaceAllString(label, ""))
 		other := anotherAccountWords.in(said) || harmfulWords.in(said) || logoutWords.in(said) || signUpWords.in(said) ||
-			denyWords.fit(said) >= fitsStart || detourWords.fit(said) >= fitsStart
-		plainLink := !isButton(c.node) && !emailAddress.MatchString(label) && !continueAsWords.in(said) &&
+			denyWords.fit(said) >= fitsStart || detourWords.fit(said) >= fitsStart || asideWords.fit(said) >= fitsStart || legalWords.fit(said) >= fitsStart
+		plainLink := c.node.Data == "a" && !isButton(c.node) && !emailAddress.MatchString(label) && !continueAsWords.in(said) &&
 			Enclosing(c.node, "li") == nil
-		if label != "" && !other && !plainLink && !inMenu(c.node) {
+		if label != "" && !other && !plainLink && !c.menu {
 			listed = append(listed, account{label, Answer{Press: c.node}})
 		}
 	}
 	return listed
 }
 
-// inMenu reports whether a control belongs to the site around the page's question, or opens a menu.
-func inMenu(node *html.Node) bool {
-	if popup := Attr(node, "aria-haspopup"); popup != "" && popup != "false" || Has(node, "aria-expanded") {
-		return true
-	}
-	for ; node != nil; node = node.Parent {
-		if node.Data == "nav" || slices.Contains([]string{"menu", "menubar", "navigation", "banner", "contentinfo"}, Attr(node, "role")) {
-			return true
-		}
-		// Inside a form or a card, a footer holds the buttons that answer.
-		if (node.Data == "header" || node.Data == "footer") && node.Parent != nil && node.Parent.Data == "body" {
-			return true
+// spacedText keeps a name and an address apart where only their styles do.
+func (d *Document) spacedText(node *html.Node) string {
+	var pieces []string
+	for inner := range node.Descendants() {
+		if inner.Type == html.TextNode && d.Shown(inner) {
+			pieces = append(pieces, inner.Data)
 		}
 	}
-	return false
+	return collapse(strings.Join(pieces, " "))
 }

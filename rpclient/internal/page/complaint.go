@@ -25,7 +25,7 @@ func (d *Document) Complaint(before string) (Complaint, string) {
 		return complaint, d.Alert()
 	}
 	for _, wanted := range []Complaint{Locked, WrongCredentials} {
-		for _, sentence := range sentenceEnd.Split(d.lines(), -1) {
+		for _, sentence := range sentenceEnd.Split(strings.Join(d.linesOf(d.Root), "\n"), -1) {
 			if sentence = collapse(sentence); ComplaintIn(sentence) == wanted && !strings.Contains(before, sentence) {
 				return wanted, sentence
 			}

@@ -23,26 +23,27 @@ type Document struct {
 	Root   *html.Node
 	// Rendered says that a browser has applied the styles and set HiddenMark.
 	Rendered bool
+	// PasskeyRequest is what the page's script is waiting for, which only a browser can tell.
+	PasskeyRequest PasskeyRequest
 
-	ids idIndex
+	ids  idIndex
+	said *prose
 }
+
+// PasskeyRequest is how a page asks for a passkey. It is empty if the page does not.
+type PasskeyRequest string
+
+// The ways to ask, by their names in WebAuthn.
+const (
+	// Modal is a dialog that the user has to answer.
+	Modal PasskeyRequest = "modal"
+	// Conditional is a suggestion under a field, which the user may ignore.
+	Conditional PasskeyRequest = "conditional"
+)
 
 // Find returns the elements that match a CSS selector, shown or not.
 func (d *Document) Find(selector string) []*html.Node {
 	return goquery.NewDocumentFromNode(d.Root).Find(selector).Nodes
-}
-
-// First returns the first shown element that matches a CSS selector, or nil.
-func (d *Document) First(selector string) *html.Node {
-	if selector == "" {
-		return nil
-	}
-	for _, node := range d.Find(selector) {
-		if d.Shown(node) {
-			return node
-		}
-	}
-	return nil
 }
 
 // ByID returns the element with this id, or nil.
@@ -102,6 +103,12 @@ func (d *Document) hides(node *html.Node) bool {
 		return true
 	case node.Data == "input" && (InputType(node) == "hidden" || Attr(node, "aria-hidden") == "true"):
 		return true
+	}
+	return d.stylesAway(node)
+}
+
+func (d *Document) stylesAway(node *html.Node) bool {
+	switch {
 	case d.Rendered:
 		return Has(node, HiddenMark)
 	case node.Data == "dialog" && !Has(node, "open"):

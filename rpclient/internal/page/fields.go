@@ -18,7 +18,10 @@ func (d *Document) readForms(all controls, selectors Selectors) Reading {
 		}
 		seen = append(seen, field.form)
 		group := slices.DeleteFunc(slices.Clone(fields), func(c control) bool { return c.form != field.form })
-		if reading := d.readForm(all, group, selectors); precedence(reading) > precedence(best) {
+		reading := d.readForm(all, group, selectors)
+		// A field in a menu is a newsletter's or a tenant switch, unless it comes with a password.
+		aside := field.menu && reading.Kind == Login && reading.Password == nil && len(all.buttons.where(control.inMain)) > 0
+		if !aside && precedence(reading) > precedence(best) {
 			best = reading
 		}
 	}
@@ -56,7 +59,7 @@ func (d *Document) readForm(all controls, fields []control, selectors Selectors)
 	reading.Username = d.identifier(rest, passwords, submit, selectors)
 
 	switch {
-	case len(passwords) > 1 && len(rest) == 0 && !signUpWords.in(phraseOf(d.headline())+submit.label):
+	case len(passwords) > 1 && len(rest) == 0 && !signUpWords.in(phraseOf(d.Headline())+submit.label):
 		return Reading{Kind: Other} // a change of password
 	case d.signsUp(fields[0], passwords, submit):
 		return Reading{Kind: SignUp}
@@ -65,11 +68,11 @@ func (d *Document) readForm(all controls, fields []control, selectors Selectors)
 	case len(reading.UserCode) > 0 && Editable(reading.UserCode[0]):
 		reading.Kind = Device
 		// The page may take the code and the answer at once.
-		if refusal := all.refusal(); allowWords.in(submit.label) || yesWords.in(submit.label) && refusal != nil {
+		if refusal := sole(all.refusals(controlList{submit})); allowWords.in(submit.label) || yesWords.in(submit.label) && refusal != nil {
 			reading.Allow.Press, reading.Deny.Press = submit.node, refusal
 		}
 	case len(reading.TOTP) > 0 && Editable(reading.TOTP[0]):
-		reading.Kind = TOTP
+		reading.Kind, reading.Emailed = TOTP, d.saysEmailed()
 	case reading.Username != nil && Editable(reading.Username):
 		reading.Kind = Login
 	default:
@@ -112,11 +115,11 @@ func (d *Document) roleOf(field control, selectors Selectors) role {
 
 // roleOfCode tells a device's code from a second factor, and both from a postal code.
 func (d *Document) roleOfCode(field control) role {
-	context := phraseOf(d.headline()) + phraseOfNames(d.URL.Path)
+	context := phraseOf(d.Headline()) + phraseOfNames(d.URL.Path)
 	switch {
-	case deviceWords.in(context) && !twoStepWords.in(context+phraseOfNames(Attr(field.node, "name"))+field.label):
+	case deviceWords.in(context) && !d.saysEmailed() && !twoStepWords.in(context+phraseOfNames(Attr(field.node, "name"))+field.label):
 		return userCodeRole
-	case totpNames.in(field.names + field.label), twoStepWords.in(context + phraseOf(d.Text())):
+	case totpNames.in(field.names + field.label), twoStepWords.in(context + phraseOf(d.Text())), d.saysEmailed():
 		return totpRole
 	case slices.Contains([]string{"1", "6"}, Attr(field.node, "maxlength")), Attr(field.node, "name") == "code":
 		return totpRole
@@ -125,7 +128,7 @@ func (d *Document) roleOfCode(field control) role {
 }
 
 func (d *Document) selects(selector string, field control) bool {
-	return selector != "" && slices.Contains(d.Find(selector), field.node)
+	return slices.Contains(d.named(selector, "input"), field.node)
 }
 
 // identifier finds the field for the user's name. Without a password beside it,

@@ -17,11 +17,12 @@ const (
 	Device  Kind = "device"
 	Logout  Kind = "logout"
 	Account Kind = "account"
+	Prompt  Kind = "prompt"
 	SignUp  Kind = "sign-up"
 	Other   Kind = "other"
 )
 
-// Selectors name, in CSS, controls that reading does not find.
+// Selectors name, in CSS or by label, controls that reading does not find.
 type Selectors struct {
 	Username, Password, TOTP, UserCode, Submit, Allow, Deny, Logout string
 }
@@ -33,11 +34,16 @@ type Reading struct {
 	Username, Password *html.Node
 	// TOTP and UserCode hold one field, or several that share the code.
 	TOTP, UserCode []*html.Node
-	// Submit sends the fields.
+	// Submit sends the fields, or confirms a login that has none.
 	Submit *html.Node
 	// Allow and Deny answer a question.
 	Allow, Deny Answer
-	Accounts    Accounts
+	// Skip declines a prompt.
+	Skip *html.Node
+	// Emailed says that the page waits for a code from an email, or without fields for its link to be opened.
+	Emailed  bool
+	Ways     Ways
+	Accounts Accounts
 }
 
 // Answer is boxes to tick and then a control to press.
@@ -62,14 +68,22 @@ func (r Reading) Fields() []*html.Node {
 func (d *Document) Read(selectors Selectors, userCode string) Reading {
 	all := d.controls()
 	reading := d.readForms(all, selectors)
+	named := cmp.Or(d.Field(selectors.Username), d.Field(selectors.TOTP)) != nil
 	if reading.Kind == Other {
-		reading = d.readAccounts(all)
+		reading = d.readFieldless(all, selectors, userCode)
+	} else if prompt := d.readPrompt(all, reading); prompt.Kind == Prompt && !named {
+		reading = prompt
 	}
-	if reading.Kind == Other {
-		reading = d.readQuestion(all, selectors, userCode)
+	if d.PasskeyRequest == Modal && (reading.Kind == Other || reading.Kind == Consent && !d.asksConsent(all)) {
+		reading = Reading{Kind: Login}
 	}
-	if reading.Kind == Other {
-		reading = d.readMethodChoice(all)
+	if reading.Kind == Login || reading.Kind == TOTP {
+		found := reading.Ways
+		reading.Ways = all.ways()
+		reading.Ways.Passkey = cmp.Or(reading.Ways.Passkey, found.Passkey)
+		if len(found.Upstream) > 0 && reading.Ways.none() {
+			reading.Ways.Upstream = found.Upstream
+		}
 	}
 	if len(reading.Fields()) > 0 {
 		reading.Submit = cmp.Or(d.First(selectors.Submit), reading.Submit)
@@ -77,19 +91,30 @@ func (d *Document) Read(selectors Selectors, userCode string) Reading {
 	return reading
 }
 
-// readMethodChoice finds "Log in with email" on a page that lists ways to sign in.
-func (d *Document) readMethodChoice(all controls) Reading {
-	var ways []control
-	for _, c := range append(all.buttons, all.links...) {
-		wrapped := c.node.Data == "button" && Enclosing(c.node, "a") != nil
-		if signInWords.in(c.label) && passwordWords.in(c.label) && !detourWords.in(c.label) && !wrapped {
-			ways = append(ways, c)
+// readFieldless tries the more particular readings first, since "Continue" is on all of these pages.
+func (d *Document) readFieldless(all controls, selectors Selectors, userCode string) Reading {
+	question := d.readQuestion(all, selectors, userCode)
+	if d.First(selectors.Allow) != nil {
+		return question
+	}
+	if logout := d.readLogout(all, selectors); logout.Kind != Other {
+		return logout
+	}
+	if prompt := d.readPrompt(all, Reading{Kind: Other}); prompt.Kind != Other && (question.Kind != Device || !d.shows(userCode)) {
+		return prompt
+	}
+	if question.Kind == Device {
+		return question
+	}
+	for _, read := range []func(controls) Reading{d.readEmailed, d.readAccounts, d.readNewLogin, d.readWays} {
+		if reading := read(all); reading.Kind != Other {
+			return reading
 		}
 	}
-	if len(ways) != 1 || d.failed() {
-		return Reading{Kind: Other}
+	if question.Kind != Other {
+		return question
 	}
-	return Reading{Kind: Login, Submit: ways[0].node}
+	return d.readLoneWay(all)
 }
 
 func (d *Document) failed() bool { return d.Status >= 400 }

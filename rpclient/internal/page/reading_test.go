@@ -67,7 +67,7 @@ func TestRead(t *testing.T) {
 		{"consent allow=Allow", `<button>Allow</button><button>Allow, and don't ask again</button>`},
 		{"other", `<button>Allow reading</button><button>Allow writing</button><button>Deny</button>`},
 		{"other", `<button>Nu accept</button>`},
-		{"other", `<h1>Set up a passkey</h1><button>Continue</button><button>Not now</button>`},
+		{"prompt", `<h1>Set up a passkey</h1><button>Continue</button><button>Not now</button>`},
 		{"other", `<p role=alert>Access to this app was refused</p><button>OK</button>`},
 
 		{"logout allow=Logout", `<h1>Logging out</h1><form><input type=submit name=confirmLogout value=Logout></form>`},

@@ -30,7 +30,7 @@ func (d *Document) Alert() string {
 	var alerts []string
 	nodes := d.Find(alertSelector)
 	for _, node := range nodes[:min(len(nodes), maxControls)] {
-		if !d.Shown(node) || holdsControl(node) {
+		if !d.Shown(node) || holdsControl(node) || isGoodNews(node) {
 			continue
 		}
 		text := d.textOf(node)
@@ -39,6 +39,12 @@ func (d *Document) Alert() string {
 		}
 	}
 	return strings.Join(alerts, " ")
+}
+
+// isGoodNews tells a notice from an error, with which it often shares a role and a class.
+func isGoodNews(node *html.Node) bool {
+	classes := phraseOfNames(Attr(node, "class"))
+	return goodNewsNames.in(classes) && !errorNames.in(classes)
 }
 
 // holdsControl tells a field or button in an error's colours from a message.
@@ -77,8 +83,8 @@ func (d *Document) Refresh(header string) string {
 	return match[2]
 }
 
-// headline returns the visible headings, or the title of a page without any.
-func (d *Document) headline() string { return d.headlineAbove(nil) }
+// Headline returns the visible headings, or the title of a page without any.
+func (d *Document) Headline() string { return d.headlineAbove(nil) }
 
 // headlineAbove leaves out the headings that follow a field.
 func (d *Document) headlineAbove(field *html.Node) string {
@@ -87,7 +93,7 @@ func (d *Document) headlineAbove(field *html.Node) string {
 		if node == field {
 			break
 		}
-		if node.Data != "input" && d.Shown(node) {
+		if node.Data != "input" && d.Shown(node) && !inCookieBanner(node) {
 			headings = append(headings, d.textOf(node))
 		}
 	}
@@ -99,22 +105,22 @@ func (d *Document) headlineAbove(field *html.Node) string {
 
 func (d *Document) textOf(node *html.Node) string {
 	var text strings.Builder
-	d.writeText(&text, node)
+	d.writeText(&text, node, nil)
 	return collapse(text.String())
 }
 
-// lines returns the visible text with each block on a line of its own.
-func (d *Document) lines() string {
+// linesOf returns the visible text, block by block.
+func (d *Document) linesOf(node *html.Node) []string {
 	var text strings.Builder
-	d.writeText(&text, d.Root)
-	return text.String()
+	d.writeText(&text, node, nil)
+	return strings.Split(text.String(), "\n")
 }
 
-func (d *Document) writeText(text *strings.Builder, node *html.Node) {
+func (d *Document) writeText(text *strings.Builder, node *html.Node, leftOut func(*html.Node) bool) {
 	if node.Type == html.TextNode {
 		text.WriteString(strings.ReplaceAll(node.Data, "\n", " "))
 	}
-	if d.hides(node) || node.Type == html.ElementNode && node.Data == "textarea" {
+	if d.hides(node) || node.Type == html.ElementNode && node.Data == "textarea" || leftOut != nil && leftOut(node) {
 		return
 	}
 	if node.Type == html.ElementNode && !slices.Contains(inlineTags, node.Data) {
@@ -122,7 +128,7 @@ func (d *Document) writeText(text *strings.Builder, node *html.Node) {
 		defer text.WriteByte('\n')
 	}
 	for child := range node.ChildNodes() {
-		d.writeText(text, child)
+		d.writeText(text, child, leftOut)
 	}
 }
 

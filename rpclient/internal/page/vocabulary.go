@@ -31,6 +31,10 @@ var (
 		"reddet, iptal, hayır, izin verme, kabul etme, отклонить, запретить, отмена, отменить, нет, не, відхилити, скасувати, ні",
 		"拒否, キャンセル, いいえ, 許可しない, 同意しない, 承認しない, しない, しません, 拒绝, 拒絕, 取消, 不, 否",
 		"거부, 취소, 아니, 허용 안, 허용하지, 동의 안, 동의하지, 안 함, 안함, 않, رفض, إلغاء, لا, عدم, غير")
+	// firmDenyWords refuse the request, where "Cancel" and "No" might answer something else.
+	firmDenyWords = words(
+		"deny, decline, reject, refuse, disallow, don't allow, do not allow, ablehnen, verweigern, refuser, denegar, rechazar, negar, weigeren")
+	cancelWords = words("cancel, no, abbrechen, nein, annuler, non, cancelar, annulla, annuleren")
 	signInWords = words(
 		"sign in, signin, sign on, log in, login, log on, logon, anmelden, anmeldung, einloggen, se connecter, connexion",
 		"iniciar sesión, inicia sesión, acceder, entrar, iniciar sessão, accedi, inloggen, aanmelden, logga in, log ind, logg inn",
@@ -56,6 +60,7 @@ var (
 	// harmfulWords mark a control that destroys something.
 	harmfulWords = words(
 		"delete, remove, revoke, erase, forget, deactivate, disable, unlink, disconnect, close account, close my account, terminate",
+		"subscription, unsubscribe, block this, block app, all devices, all sessions, everywhere",
 		"löschen, entfernen, widerrufen, supprimer, révoquer, eliminar, borrar, revocar, excluir, remover, elimina, verwijderen, удалить, 削除, 删除, 삭제")
 	chooserWords = words(
 		"choose an account, choose account, choose your account, select an account, select account, select your account, pick an account",
@@ -90,6 +95,9 @@ var (
 	bannerNames     = words("cookie, cookies, onetrust, cookiebot, cookieconsent")
 	allowNames      = words("allow, allowed, approve, approved, accept, authorize, grant")
 	denyNames       = words("deny, denied, decline, reject, rejected, refuse, disallow, cancel, abort")
+	goodNewsNames   = words("success, positive, info")
+	errorNames      = words("error, danger, negative")
+	searchNames     = words("search, q, query, filter")
 	trueValues      = words("yes, true, 1")
 	falseValues     = words("no, not, false, 0")
 )

@@ -26,6 +26,24 @@ type Request struct {
 	URL *url.URL
 	// Form is the body of a POST, and nil for a GET.
 	Form url.Values
+	// Top says that it replaces the window, though it comes from a frame.
+	Top bool
+}
+
+func (r *Request) aimed(top bool) *Request {
+	if r != nil {
+		r.Top = r.Top || top
+	}
+	return r
+}
+
+// leavesFrame reports whether a form or a link is aimed at the page around its own.
+func leavesFrame(document *page.Document, element *html.Node) bool {
+	target := page.Attr(element, "target")
+	for _, base := range document.Find("base[target]") {
+		target = cmp.Or(target, page.Attr(base, "target"))
+	}
+	return strings.EqualFold(target, "_top") || strings.EqualFold(target, "_parent")
 }
 
 // Perform makes a move. It returns nil if the move only changed the page.
@@ -37,6 +55,9 @@ func Perform(document *page.Document, move walk.Move) (*Request, error) {
 		tick(document, box)
 	}
 	switch {
+	case move.Open != "":
+		request, err := Link(document, move.Open)
+		return request.aimed(true), err
 	case move.Press != nil:
 		return press(document, move.Press)
 	case move.Enter != nil:
@@ -71,7 +92,8 @@ func press(document *page.Document, control *html.Node) (*Request, error) {
 	case page.Submits(control) && form != nil:
 		return submitByUser(document, form, control)
 	case link != nil:
-		return follow(document, form, page.Attr(link, "href"))
+		request, err := follow(document, form, page.Attr(link, "href"))
+		return request.aimed(leavesFrame(document, link)), err
 	}
 	return nil, ErrNeedsScript
 }
@@ -132,6 +154,7 @@ func submit(document *page.Document, form, button *html.Node) (*Request, error) 
 	if err != nil {
 		return nil, err
 	}
+	request.Top = leavesFrame(document, form)
 	values := url.Values{}
 	for _, control := range document.Find("input[name], button[name], select[name], textarea[name]") {
 		if document.FormOf(control) != form || page.Has(control, "disabled") && control != button {

@@ -15,7 +15,7 @@ const literal = `(?:'([^']*)'|"([^"]*)")`
 
 var (
 	statement   = regexp.MustCompile(`(?:'[^']*'|"[^"]*"|[^;\n])+`)
-	goesTo      = regexp.MustCompile(`^(?:(?:window|document|top|self)\.)?location(?:(?:\.href)?\s*=\s*|\.(?:assign|replace)\(\s*)` + literal + `\s*\)?$`)
+	goesTo      = regexp.MustCompile(`^(?:(?:window|document|top|parent|self)\.){0,2}location(?:(?:\.href)?\s*=\s*|\.(?:assign|replace)\(\s*)` + literal + `\s*\)?$`)
 	callsMethod = regexp.MustCompile(`^(.+)\.(submit|requestSubmit|reset)\(\)$`)
 	setsValue   = regexp.MustCompile(`^(.+)\.value\s*=\s*` + literal + `$`)
 	callsOwn    = regexp.MustCompile(`^(?:return\s+)?(\w+)\(\)$`)
@@ -36,7 +36,9 @@ func run(document *page.Document, form *html.Node, script string) (*Request, err
 	for _, line := range statement.FindAllString(inline(document, script), -1) {
 		line = strings.TrimSpace(line)
 		if match := goesTo.FindStringSubmatch(line); match != nil {
-			return Link(document, unescape.Replace(match[1]+match[2]))
+			request, err := Link(document, unescape.Replace(match[1]+match[2]))
+			window, _, _ := strings.Cut(line, "location")
+			return request.aimed(strings.Contains(window, "top") || strings.Contains(window, "parent")), err
 		}
 		if match := setsValue.FindStringSubmatch(line); match != nil && element(document, form, match[1]) != nil {
 			setValue(element(document, form, match[1]), match[2]+match[3])

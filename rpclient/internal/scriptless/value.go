@@ -54,7 +54,7 @@ func setValue(control *html.Node, text string) {
 	case "select":
 		for option := range control.Descendants() {
 			unset(option, "selected")
-			if option.Data == "option" && optionValue(option) == text {
+			if option.Data == "option" && (optionValue(option) == text || strings.TrimSpace(page.Source(option)) == text) {
 				set(option, "selected", "")
 			}
 		}

@@ -21,6 +21,8 @@ type Codes struct {
 	singleUse bool
 	// spent holds, for each secret, the start of the last period whose code was sent.
 	spent map[string]time.Time
+	// mailboxes are by user name.
+	mailboxes map[string]mailbox
 }
 
 func (c *Codes) next(ctx context.Context, secret string, refused bool) (string, error) {

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/andybalholm/cascadia"
-
 	"github.com/opvet/opvet/rpclient/internal/page"
 )
 
@@ -14,7 +12,7 @@ type Step struct {
 	Fill, Value, Click string
 }
 
-// Check reports a selector that is not CSS, which would otherwise just never match.
+// Check reports a selector that is neither CSS nor a label, which would otherwise just never match.
 func (i Intent) Check() error {
 	s := i.Selectors
 	selectors := []string{s.Username, s.Password, s.TOTP, s.UserCode, s.Submit, s.Allow, s.Deny, s.Logout}
@@ -27,8 +25,8 @@ func (i Intent) Check() error {
 		}
 	}
 	for _, selector := range selectors {
-		if _, err := cascadia.Compile(selector); selector != "" && err != nil {
-			return fmt.Errorf("the login selector %q is not valid CSS: %w", selector, err)
+		if err := page.CheckSelector(selector); err != nil {
+			return fmt.Errorf("the login selector %w", err)
 		}
 	}
 	return nil
@@ -50,7 +48,7 @@ func (w *Walker) followSteps(document *page.Document, decision *Decision) bool {
 func (w *Walker) follow(queue *[]Step, document *page.Document, decision *Decision) bool {
 	taken := 0
 	for _, step := range *queue {
-		field, control := document.First(step.Fill), document.First(step.Click)
+		field, control := document.Field(step.Fill), document.First(step.Click)
 		if step.Fill != "" && field == nil || step.Click != "" && control == nil {
 			break
 		}
@@ -58,6 +56,9 @@ func (w *Walker) follow(queue *[]Step, document *page.Document, decision *Decisi
 		if field != nil {
 			if strings.Contains(step.Value, passwordMark) {
 				w.admitPassword(decision)
+			}
+			if strings.Contains(step.Value, usernameMark) {
+				decision.commits = append(decision.commits, func() { w.namedUser = true })
 			}
 			decision.move.Type = append(decision.move.Type, Entry{field, step.Value})
 			decision.commits = append(decision.commits, func() { w.scripted = append(w.scripted, step.Fill) })
@@ -80,7 +81,7 @@ func (w *Walker) follow(queue *[]Step, document *page.Document, decision *Decisi
 
 // sendScripted hands in a form that steps have filled and nothing else understands.
 func (w *Walker) sendScripted(document *page.Document, decision *Decision) {
-	field := document.First(w.scripted[len(w.scripted)-1])
+	field := document.Field(w.scripted[len(w.scripted)-1])
 	if field == nil {
 		decision.Stop = "the field that a step filled is gone"
 		return

@@ -5,17 +5,18 @@ package walk
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
-	"strings"
-
-	"golang.org/x/net/html"
 
 	"github.com/opvet/opvet/rpclient/internal/page"
 )
 
-const maxMoves = 25
+const (
+	maxMoves = 25
+	// maxVisitsToPage ends a circle of pages that ask for nothing to be typed.
+	maxVisitsToPage = 2
+	noteOpened      = "opened the emailed link"
+)
 
 // ErrEndless reports pages that never stop asking.
 var ErrEndless = fmt.Errorf("the provider was still asking after %d pages", maxMoves)
@@ -23,6 +24,10 @@ var ErrEndless = fmt.Errorf("the provider was still asking after %d pages", maxM
 // User holds the credentials to type.
 type User struct {
 	Username, Password, TOTPSecret string
+	// PasskeyKnowsUser says that the passkey is discoverable: it needs no name typed first.
+	HasPasskey, PasskeyKnowsUser bool
+	// ReadEmail, if set, returns the user's newest message, or "".
+	ReadEmail func(context.Context) (string, error)
 }
 
 // Intent is what the user has come to do.
@@ -37,29 +42,10 @@ type Intent struct {
 	Script, Steps []Step
 	// BeforePassword, if set, may delay the password or forbid it.
 	BeforePassword func(context.Context) error
+	// AwaitTurn is called once, before the login of a user who cannot sign in twice at a time.
+	AwaitTurn   func(context.Context) error
+	RunsScripts bool
 }
-
-// Entry is text for a field.
-type Entry struct {
-	Field *html.Node
-	Text  string
-}
-
-func (e Entry) holdsPassword() bool { return strings.Contains(e.Text, passwordMark) }
-
-// Move is what to do on a page, in the order of its fields.
-type Move struct {
-	Type  []Entry
-	Tick  []*html.Node
-	Press *html.Node
-	// Enter is the field in which to press Enter, when there is no button.
-	Enter *html.Node
-	// Note describes the move and holds no secret.
-	Note string
-}
-
-// Sends reports whether the move hands the page in, or only types on it.
-func (m Move) Sends() bool { return m.Press != nil && !page.IsBox(m.Press) || m.Enter != nil }
 
 // Walker remembers what has been done during one visit.
 type Walker struct {
@@ -72,17 +58,30 @@ type Walker struct {
 	// scripted holds the selectors of fields that steps have filled and not yet sent.
 	scripted []string
 
-	sentUsername, sentPassword, sentUserCode bool
-	sentCodes                                int
+	// passed counts the answers to each page that has no fields.
+	passed map[string]int
+
+	// sentUsernameTo is the host whose form the agent last filled with the name.
+	sentUsernameTo                                                               string
+	hasTurn, namedUser, sentPassword, sentEmailed, sentPasskey, cancelledPasskey bool
+	sentCodes, emailedCodes                                                      int
+	device                                                                       deviceProgress
 }
 
 // New starts a visit. Visits to one provider share codes.
 func New(intent Intent, codes *Codes) *Walker {
-	return &Walker{intent: intent, codes: codes, answered: map[string]bool{}}
+	return &Walker{intent: intent, codes: codes, answered: map[string]bool{}, passed: map[string]int{}}
 }
 
 // Sent reports what has been typed so far.
-func (w *Walker) Sent() (username, password bool) { return w.sentUsername, w.sentPassword }
+func (w *Walker) Sent() (username, password bool) { return w.namedUser, w.sentPassword }
+
+// Midway reports whether the user has given a name, and nothing yet that proves it.
+func (w *Walker) Midway() bool { return w.namedUser && !w.proved() }
+
+func (w *Walker) proved() bool {
+	return w.sentPassword || w.sentEmailed || w.sentPasskey || w.sentCodes > 0
+}
 
 // Decision is a page's reading, and what to do there. Deciding changes nothing,
 // so an agent may look again before it commits.
@@ -90,12 +89,17 @@ type Decision struct {
 	page.Reading
 	// Stop says why the page is left alone. It is empty when there is a move.
 	Stop string
+	Need Need
+	// Tentative says that the page has no form, which may only not be drawn yet.
+	Tentative bool
 	// Settled says that the page is what the visit came for, so that waiting
 	// for it to change is pointless.
 	Settled bool
 
 	move     Move
 	question string
+	// place is the same whenever a page without fields comes back.
+	place    string
 	scripted bool
 	commits  []func()
 }
@@ -103,54 +107,83 @@ type Decision struct {
 // Decide reads a page. The serial number tells one loaded document from the next.
 func (w *Walker) Decide(document *page.Document, serial int) Decision {
 	decision := Decision{Reading: document.Read(w.intent.Selectors, w.intent.UserCode)}
-	decision.question = fmt.Sprint(serial, document.URL, decision.Kind, decision.Password != nil, len(decision.Fields()) > 0)
+	if decision.Kind == page.TOTP && w.isFirstFactor(decision) {
+		decision.Kind = page.Login
+	}
+	decision.question = fmt.Sprint(serial, document.URL, decision.Kind, decision.Password != nil, len(decision.TOTP) > 0, len(decision.Fields()) > 0)
 	switch {
 	case decision.Kind == w.intent.Until:
 		decision.Stop, decision.Settled = "this is the page that the visit came for", decision.Kind != page.Other
 	case w.intent.User == nil:
 		decision.Stop = "this visit touches nothing"
 	case w.followSteps(document, &decision):
-	case len(decision.Fields()) > 0 || decision.Kind == page.Login:
+	case decision.Kind == page.Device && len(decision.Fields()) > 0:
 		w.fillForm(document, &decision)
-	case len(w.scripted) > 0 && decision.Allow.Press == nil:
+	case len(w.scripted) > 0 && len(decision.Fields()) == 0 && decision.Allow.Press == nil:
 		w.sendScripted(document, &decision)
+	case decision.Kind == page.Login || decision.Kind == page.TOTP:
+		w.signIn(document, &decision)
+	case decision.Kind == page.Prompt:
+		w.decline(&decision)
 	case decision.Kind == page.SignUp:
-		decision.Stop = "the agent never signs up"
+		decision.stop(NeedsAccountSetUp, "the agent never signs up")
 	case decision.Kind == page.Other:
-		decision.Stop = "nothing here is understood as a question"
+		decision.stop(NeedsSteps, "no login or consent form was found on the page")
 	default:
 		w.answer(&decision)
 	}
-	if decision.Stop == "" && !decision.scripted && w.answered[decision.question] {
-		decision.Stop = "the page stayed after it was answered"
+	if decision.Stop == "" && !decision.scripted {
+		w.refuseRepeat(document, &decision)
 	}
 	return decision
 }
 
+// isFirstFactor reports whether a code stands in for a password, and so is the login itself.
+func (w *Walker) isFirstFactor(decision Decision) bool {
+	user := w.intent.User
+	if user == nil || user.Password != "" || w.sentPasskey {
+		return false
+	}
+	return user.ReadEmail != nil && (decision.Emailed || user.TOTPSecret == "")
+}
+
+func (w *Walker) refuseRepeat(document *page.Document, decision *Decision) {
+	if press := decision.move.Press; press != nil && (decision.Tentative || decision.Kind == page.Prompt || decision.Kind == page.Account) {
+		// A script may draw several such pages in a row at one address.
+		decision.place = document.URL.Host + document.URL.Path + " " + document.Headline() + " " + document.Label(press)
+		decision.question += decision.place
+	}
+	switch {
+	case w.answered[decision.question]:
+		decision.Stop = "the page stayed after it was answered"
+	case decision.place != "" && w.passed[decision.place] >= maxVisitsToPage:
+		decision.stop(NeedsSteps, "the page comes back however often it is answered")
+	}
+}
+
 func (w *Walker) answer(decision *Decision) {
-	answer := decision.Allow
+	answer, need := decision.Allow, NeedsAnswer
 	if decision.Kind == page.Account {
-		answer = decision.Accounts.For(w.intent.User.Username)
+		answer, need = decision.Accounts.For(w.intent.User.Username), NeedsSteps
 	} else if w.intent.Deny {
 		answer = decision.Deny
 	}
 	if answer.Press == nil {
-		decision.Stop = "no control is certain to give the wanted answer; name one with a selector"
+		decision.stop(need, "no control is certain to give the wanted answer; name one with a selector")
 	}
 	decision.move.Tick, decision.move.Press = answer.Tick, answer.Press
 }
 
-// Commit returns the move of a decision, and counts it as made. It may wait for
-// a one-time code that the provider has not seen.
+// Commit returns the move of a decision, and counts it as made. It may wait: for
+// its turn, for leave to type the password, for an email, or for a one-time code
+// that the provider has not seen.
 func (w *Walker) Commit(ctx context.Context, document *page.Document, decision Decision) (Move, error) {
 	if w.moves++; w.moves > maxMoves {
-		return Move{}, ErrEndless
+		return Move{Note: "stopped"}, ErrEndless
 	}
 	// This comes before any one-time code is made, which a wait would spoil.
-	if w.intent.BeforePassword != nil && slices.ContainsFunc(decision.move.Type, Entry.holdsPassword) {
-		if err := w.intent.BeforePassword(ctx); err != nil {
-			return Move{Note: "the password was not typed"}, fmt.Errorf("the password was not typed: %w", err)
-		}
+	if err := w.prepare(ctx, decision); err != nil {
+		return Move{Note: "stopped"}, err
 	}
 	for _, commit := range decision.commits {
 		commit()
@@ -158,62 +191,40 @@ func (w *Walker) Commit(ctx context.Context, document *page.Document, decision D
 	move := decision.move
 	if move.Sends() {
 		w.scripted = nil
+		w.passed[decision.place]++
+		w.device.noteAnswer(decision)
 		if decision.question != "" {
 			w.answered[decision.question] = true
 		}
 	}
 	move.Note = describe(document, move)
+	var emailed string
 	var err error
-	move.Type, err = w.expand(ctx, move.Type, decision.TOTP)
+	if move.Open != "" || move.types(emailCodeMark) {
+		if emailed, err = w.useEmail(ctx, document.URL.Host, &move); err != nil {
+			return Move{Note: "waited for an email"}, err
+		}
+	}
+	move.Type, err = w.expand(ctx, move.Type, decision.TOTP, emailed)
 	return move, err
 }
 
-// expand puts the user's secrets in place of their placeholders.
-func (w *Walker) expand(ctx context.Context, entries []Entry, codeFields []*html.Node) ([]Entry, error) {
-	user := w.intent.User
-	var expanded []Entry
-	for _, entry := range entries {
-		code := ""
-		if strings.Contains(entry.Text, totpMark) {
-			if user.TOTPSecret == "" {
-				return nil, errors.New("a step types {totp}, but the user has no TOTP secret")
-			}
-			var err error
-			if code, err = w.codes.next(ctx, user.TOTPSecret, w.sentCodes > 0); err != nil {
-				return nil, err
-			}
-			w.sentCodes++
+func (w *Walker) prepare(ctx context.Context, decision Decision) error {
+	user, move := w.intent.User, decision.move
+	mayCauseEmail := user.ReadEmail != nil && (decision.scripted || slices.Contains([]page.Kind{page.Login, page.TOTP, page.Account}, decision.Kind))
+	if !w.hasTurn && (mayCauseEmail || move.Passkey == UsePasskey) {
+		if err := w.intent.AwaitTurn(ctx); err != nil {
+			return err
 		}
-		if entry.Text == totpMark && len(codeFields) > 0 && entry.Field == codeFields[0] {
-			expanded = append(expanded, spread(code, codeFields)...)
-			continue
+		w.hasTurn = true
+		if mayCauseEmail && move.Open == "" && !move.types(emailCodeMark) {
+			w.glanceAtEmail(ctx)
 		}
-		replacer := strings.NewReplacer(usernameMark, user.Username, passwordMark, user.Password, totpMark, code)
-		expanded = append(expanded, Entry{entry.Field, replacer.Replace(entry.Text)})
 	}
-	return expanded, nil
-}
-
-func describe(document *page.Document, move Move) string {
-	var acts []string
-	for _, entry := range move.Type {
-		acts = append(acts, "filled "+nameOf(document, entry.Field))
+	if w.intent.BeforePassword != nil && move.types(passwordMark) {
+		if err := w.intent.BeforePassword(ctx); err != nil {
+			return fmt.Errorf("the password was not typed: %w", err)
+		}
 	}
-	for _, box := range move.Tick {
-		acts = append(acts, "ticked "+nameOf(document, box))
-	}
-	if move.Press != nil {
-		acts = append(acts, "pressed "+nameOf(document, move.Press))
-	} else if move.Enter != nil {
-		acts = append(acts, "pressed Enter")
-	}
-	return strings.Join(acts, ", ")
-}
-
-func nameOf(document *page.Document, control *html.Node) string {
-	name := document.Label(control)
-	if name == "" {
-		name = page.Attr(control, "name")
-	}
-	return fmt.Sprintf("%.60q", name)
+	return nil
 }
