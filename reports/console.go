@@ -37,6 +37,7 @@ func (r *Run) Summarize(w io.Writer, colour bool) {
 		c.heading(Error, "STOP", "The run ended early")
 		c.detail(r.Stopped.Reason)
 		c.detail(r.Stopped.Remedy)
+		c.loginFailure(r.Stopped.Login)
 	}
 	verdict := r.verdict()
 	fmt.Fprintf(w, "\n%s: %s in %s\n%s\n",

@@ -22,7 +22,7 @@ func hostileRun(text string) *Run {
 	run := runOf()
 	run.Version, run.Command, run.Notes = text, []string{"opvet", text}, []string{text}
 	run.Target = Target{text, text, text, text, text}
-	run.Stopped, run.Stale = &Stop{text, text, evidence()}, []StaleEntry{{text, text}}
+	run.Stopped, run.Stale = &Stop{text, text, evidence(), &LoginFailure{text, text, text, text}}, []StaleEntry{{text, text}}
 	for _, outcome := range bySeriousness() {
 		run.Results = append(run.Results, Result{
 			ID: string(outcome) + text, Title: text, Level: Must, Outcome: outcome, Spec: Spec{text, text, "javascript:alert(1)"},

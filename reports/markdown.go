@@ -22,6 +22,7 @@ func (r *Run) writeMarkdown(w io.Writer) error {
 		quoted(r.Target.Issuer), quoted(r.Target.Profile), r.tally(), duration(r.DurationMS))
 	if r.Stopped != nil {
 		fmt.Fprintf(&md, "\n**Stopped:** %s\n", quoted(r.Stopped.Reason+" "+r.Stopped.Remedy))
+		r.Stopped.Login.writeMarkdown(&md)
 	}
 
 	var items []string

@@ -23,6 +23,7 @@ func (r *Run) Mask(secrets []string) {
 			evidence.Exchanges[i].withholdScreenshot(m)
 		}
 	}
+	r.Stopped.withholdScreenshot(m)
 	r.rewrite(m.Hide)
 	r.Masked = true
 }
@@ -68,6 +69,7 @@ func (r *Run) rewrite(edit rewriter) {
 	}
 	if r.Stopped != nil {
 		edit.apply(mask.Prose, &r.Stopped.Reason, &r.Stopped.Remedy)
+		r.Stopped.Login.rewrite(edit)
 	}
 	for i := range r.Results {
 		r.Results[i].rewrite(edit)

@@ -67,6 +67,8 @@ type Stop struct {
 	Reason   string   `json:"reason"`
 	Remedy   string   `json:"remedy,omitempty"`
 	Evidence Evidence `json:"evidence"`
+	// Login is set when the cause is a failed login.
+	Login *LoginFailure `json:"login,omitempty"`
 }
 
 // StaleEntry is a baseline entry that no longer describes the provider.

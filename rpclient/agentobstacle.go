@@ -1,6 +1,7 @@
 package rpclient
 
 import (
+	"context"
 	"errors"
 
 	"github.com/opvet/opvet/rpclient/internal/chrome"
@@ -13,9 +14,9 @@ type Obstacle struct {
 	Reason string
 	// Need is empty when the page does not show what would help.
 	Need Need
-	// Fields and Controls are selectors for what the page offers to fill and to
-	// press, the likeliest first.
-	Fields, Controls []string
+	// These are selectors for what the page offers to fill, demands to have
+	// ticked, and offers to press, the likeliest first.
+	Fields, Boxes, Controls []string
 }
 
 // Need is what a user or an agent lacks to get past a page.
@@ -36,20 +37,18 @@ const (
 	NeedsSteps = Need(walk.NeedsSteps)
 )
 
-// PageError is a visit that broke while the agent was working a page.
-type PageError struct {
-	Landing *Landing
-	Err     error
+type landingKey struct{}
+
+// WithLastLanding returns a context under which every visit stores how it ended
+// in last, also a visit that broke. The visits must not overlap.
+func WithLastLanding(ctx context.Context, last **Landing) context.Context {
+	return context.WithValue(ctx, landingKey{}, last)
 }
-
-func (e *PageError) Error() string { return e.Err.Error() }
-
-func (e *PageError) Unwrap() error { return e.Err }
 
 func (j *journey) noteObstacle(document *page.Document, need walk.Need, reason string) {
 	obstacle := &Obstacle{Reason: reason, Need: Need(need)}
 	if !document.Concluded() || need != walk.NeedsSteps {
-		obstacle.Fields, obstacle.Controls = document.Choices()
+		obstacle.Fields, obstacle.Boxes, obstacle.Controls = document.Choices()
 	}
 	j.mu.Lock()
 	defer j.mu.Unlock()
@@ -72,12 +71,12 @@ func (j *journey) broke(document *page.Document, err error) {
 	j.noteObstacle(document, need, err.Error())
 }
 
-// conclude ends the journey, and returns what a UserAgent's Visit does.
-func (j *journey) conclude(err error) (*Landing, error) {
+// conclude ends the journey.
+func (j *journey) conclude(ctx context.Context) *Landing {
 	j.endTurn()
 	landing := j.result()
-	if network := new(NetworkError); err != nil && len(landing.Pages) > 0 && !errors.As(err, &network) {
-		err = &PageError{landing, err}
+	if last, ok := ctx.Value(landingKey{}).(**Landing); ok {
+		*last = landing
 	}
-	return landing, err
+	return landing
 }

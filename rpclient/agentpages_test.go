@@ -19,6 +19,8 @@ type pageCase struct {
 	sent string
 	// scripted says that only a browser can do it, and styled that only a browser can see it.
 	scripted, styled bool
+	// serve adds pages of the case's own.
+	serve func(*fixtureSite)
 }
 
 const sentLogin = "password=pw&username=alice"
@@ -126,6 +128,9 @@ func (c pageCase) check(t *testing.T, driver Driver, agent UserAgent) {
 		t.Skip("the http agent reads no style sheet")
 	}
 	site := newFixtureSite(t)
+	if c.serve != nil {
+		c.serve(site)
+	}
 	c.visit.URL = site.URL + "/" + c.page
 	if c.visit.User == nil {
 		c.visit.User = siteUser

@@ -52,7 +52,8 @@ func (a *httpAgent) Visit(ctx context.Context, visit Visit) (*Landing, error) {
 	if err != nil {
 		return &Landing{}, err
 	}
-	return j.conclude(httpVisit{journey: j, jar: a.jar}.run(ctx))
+	err = httpVisit{journey: j, jar: a.jar}.run(ctx)
+	return j.conclude(ctx), err
 }
 
 func (a *httpAgent) Cookies(_ context.Context, address string) ([]*http.Cookie, error) {

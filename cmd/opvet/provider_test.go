@@ -54,7 +54,7 @@ func TestAFailedFirstLoginSendsThePasswordOnce(t *testing.T) {
 		mock.ServeHTTP(w, r)
 	})
 	run := opvet(t, "run", "--issuer", provider.Issuer(), "--user", "alice", "--password", "not-the-one", "--agent", "browser").
-		expect(2, "The first login failed", "password", "login.selectors").results()
+		expect(2, "The first login failed", "name or password", "password: ${OPVET_PASSWORD}", "login-failure.jpg").results()
 	exchanges := run.Stopped.Evidence.Exchanges
 	if sent.Load() != 1 || run.Verdict != reports.Incomplete || exchanges[len(exchanges)-1].Screenshot == nil {
 		t.Errorf("%d forms sent, verdict %s, last exchange %s", sent.Load(), run.Verdict, exchanges[len(exchanges)-1].URL)

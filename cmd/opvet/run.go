@@ -115,7 +115,7 @@ func ensureWritable(folder string) error {
 
 func publish(run *reports.Run, folder string, console io.Writer) error {
 	run.Summarize(console, showsColour(console))
-	if err := run.Write(folder); err != nil {
+	if err := errors.Join(run.Write(folder), run.WriteLoginScreenshot(folder, console)); err != nil {
 		return err
 	}
 	page, err := filepath.Abs(filepath.Join(folder, "report.html"))

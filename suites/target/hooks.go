@@ -30,11 +30,13 @@ type Hooks struct {
 	RotateKeys *Hook `yaml:"rotate_keys"`
 	// SetMembership gives {user} the {status} active or suspended in {organization}.
 	SetMembership *Hook `yaml:"set_membership"`
+	// ReadEmail gives the newest email to {user}, or only its code or link.
+	ReadEmail *Hook `yaml:"read_email"`
 }
 
 func (h Hooks) all() []*Hook {
 	var given []*Hook
-	for _, hook := range []*Hook{h.AdvanceClock, h.RotateKeys, h.SetMembership} {
+	for _, hook := range []*Hook{h.AdvanceClock, h.RotateKeys, h.SetMembership, h.ReadEmail} {
 		if hook != nil {
 			given = append(given, hook)
 		}
@@ -90,17 +92,22 @@ func (p *Provider) Call(ctx context.Context, hook *Hook, values map[string]strin
 }
 
 func (h *Hook) run(ctx context.Context, values map[string]string) error {
+	command := h.command(ctx, values)
+	output, err := command.CombinedOutput()
+	if err != nil && !errors.Is(err, exec.ErrWaitDelay) {
+		return fmt.Errorf("the hook %s failed: %w: %.*s", command.Args[0], err, hookOutputLimit, output)
+	}
+	return nil
+}
+
+func (h *Hook) command(ctx context.Context, values map[string]string) *exec.Cmd {
 	arguments := make([]string, len(h.Command))
 	for i, argument := range h.Command {
 		arguments[i] = fill(argument, values, func(text string) string { return text })
 	}
 	command := exec.CommandContext(ctx, arguments[0], arguments[1:]...)
 	command.WaitDelay = hookOutputGrace
-	output, err := command.CombinedOutput()
-	if err != nil && !errors.Is(err, exec.ErrWaitDelay) {
-		return fmt.Errorf("the hook %s failed: %w: %.*s", arguments[0], err, hookOutputLimit, output)
-	}
-	return nil
+	return command
 }
 
 func (h *Hook) request(values map[string]string) rpclient.Request {

@@ -1,6 +1,7 @@
 package target
 
 import (
+	"context"
 	"encoding/base32"
 	"errors"
 	"fmt"
@@ -9,11 +10,13 @@ import (
 	"github.com/opvet/opvet/rpclient"
 )
 
-// User is an account that checks sign in with.
+// User is an account that checks sign in with. One with a passkey, or whose
+// email a hook reads, needs no password.
 type User struct {
-	Username   string `yaml:"username"`
-	Password   string `yaml:"password"`
-	TOTPSecret string `yaml:"totp_secret"`
+	Username   string   `yaml:"username"`
+	Password   string   `yaml:"password"`
+	TOTPSecret string   `yaml:"totp_secret"`
+	Passkey    *Passkey `yaml:"passkey"`
 	// Organizations are all of the user's active memberships.
 	Organizations          []string `yaml:"organizations"`
 	SuspendedOrganizations []string `yaml:"suspended_organizations"`
@@ -31,9 +34,22 @@ func (u User) Validate() error {
 	return nil
 }
 
-func (u User) secrets() []string { return []string{u.Password, u.TOTPSecret} }
+func (u User) secrets() []string {
+	if u.Passkey == nil {
+		return []string{u.Password, u.TOTPSecret}
+	}
+	return []string{u.Password, u.TOTPSecret, u.Passkey.PrivateKey}
+}
 
 // Credentials returns what a user agent signs in with as this user.
-func (p *Provider) Credentials(user User) *rpclient.User {
-	return &rpclient.User{Username: user.Username, Password: user.Password, TOTPSecret: user.TOTPSecret}
+func (p *Provider) Credentials(user User) (*rpclient.User, error) {
+	credentials := &rpclient.User{Username: user.Username, Password: user.Password, TOTPSecret: user.TOTPSecret}
+	if hook := p.Config.Hooks.ReadEmail; hook != nil {
+		credentials.Mailbox = &rpclient.Mailbox{Read: func(ctx context.Context) (string, error) { return p.readEmail(ctx, *hook, user) }}
+	}
+	var err error
+	if user.Passkey != nil {
+		credentials.Passkey, err = user.Passkey.forAgent()
+	}
+	return credentials, err
 }

@@ -79,7 +79,7 @@ func pairs(text string) []span {
 			}
 		}
 		if s.value != "" {
-			s.password = sensitivityOf(name) == password
+			s.password, s.declared = sensitivityOf(name) == password, name == "emailed_secret"
 			spans = append(spans, s)
 			i = s.end
 		}

@@ -56,6 +56,7 @@ type span struct {
 	start, end int
 	value      string // the secret, decoded, so that every encoding has one fingerprint
 	password   bool   // chosen by a person, so worth looking for however plain it is
+	declared   bool   // the user agent has noted it as a secret
 	prefix     string // shown before the fingerprint
 }
 
@@ -83,7 +84,7 @@ func (m *Masker) Learn(place Place, text string) {
 	for depth, l := range layers(text) {
 		for _, s := range fields(place, l.text) {
 			// Decoding can cut a value short, and a part of a password may be a word.
-			if s.password && depth == 0 && place != Prose || distinctive(s.value) {
+			if s.password && depth == 0 && place != Prose || s.declared || distinctive(s.value) {
 				m.known.add(s.value)
 			}
 		}

@@ -107,9 +107,9 @@ func first(nodes []*html.Node) *html.Node {
 	return nodes[0]
 }
 
-// Choices returns selectors for what a user could fill and press on a page that
+// Choices returns selectors for what a user could fill, must tick and could press on a page that
 // was not understood, the likeliest first. Nothing destructive is among them.
-func (d *Document) Choices() (fields, controls []string) {
+func (d *Document) Choices() (fields, boxes, controls []string) {
 	all := d.controls()
 	for _, field := range all.fields {
 		if Editable(field.node) && !field.menu {
@@ -123,7 +123,7 @@ func (d *Document) Choices() (fields, controls []string) {
 	}
 	for _, box := range all.boxes {
 		if Has(box.node, "required") && !Has(box.node, "checked") {
-			controls = append(controls, d.selectorFor(box.node))
+			boxes = append(boxes, d.selectorFor(box.node))
 		}
 	}
 	var likely, unlikely []string
@@ -137,7 +137,7 @@ func (d *Document) Choices() (fields, controls []string) {
 			likely = append(likely, d.selectorFor(c.node))
 		}
 	}
-	return fields, slices.Compact(slices.Concat(controls, likely, unlikely))
+	return fields, boxes, slices.Compact(slices.Concat(likely, unlikely))
 }
 
 func (d *Document) selectorFor(node *html.Node) string {
