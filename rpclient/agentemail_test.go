@@ -19,8 +19,8 @@ type mailingSite struct {
 }
 
 func newMailingSite(t *testing.T, waiting string) *mailingSite {
-	site := &mailingSite{fixtureSite: newFixtureSite(t)}
-	site.serveMarkup("/start", `<h1>Sign in</h1><form method="post" action="/send"><input type="email" name="email"><input type="password" name="password">
+	site := &mailingSite{fixtureSite: newFixtureSite(t), reads: 1}
+	site.serveMarkup("/start", `<h1>Sign in</h1><form method="post" action="/send"><input name="email"><input type="password" name="password">
 		<button name="by" value="password">Sign in</button><button name="by" value="email">Email me a sign-in link</button></form>`)
 	site.serveMarkup("/waiting", waiting)
 	site.HandleFunc("/send", func(w http.ResponseWriter, r *http.Request) {

@@ -92,7 +92,7 @@ func TestAgentsTellWhyALoginWasRefused(t *testing.T) {
 		for markup, want := range map[string]LoginRefusal{
 			`<p role="alert">Invalid username or password.</p>` + form:               {WrongCredentials, "Invalid username or password."},
 			`<p>Das Passwort ist falsch</p>` + form:                                  {WrongCredentials, "Das Passwort ist falsch"},
-			`<h1>Sorry</h1><p>Your account is locked.</p><a href="/case">Log in</a>`: {AccountLocked, "Your account is locked."},
+			`<h1>Sorry</h1><p>Your account is locked.</p><a href="/case">Log in</a>`: {AccountLocked, "Your account is locked"},
 			`<p class="error">Too many failed attempts</p>` + form:                   {AccountLocked, "Too many failed attempts"},
 			`<p class="error">Invalid CSRF token for this user</p>` + form:           {PasswordAskedAgain, "Invalid CSRF token for this user"},
 			`cross-origin request detected from Sec-Fetch-Site header`:               {},

@@ -172,7 +172,9 @@ func (v *browserVisit) doubt(view browserView, answered bool, oldAlert string) c
 		return chrome.Awaited
 	case decision.Stop == "", answered && complains:
 		return chrome.Unclear
-	case answered, blank, view.snapshot != v.window && decision.Kind == page.Other && !document.Concluded():
+	case answered, blank:
+		return chrome.Expected
+	case decision.Kind == page.Other && (view.snapshot != v.window || document.Busy() || document.ConcernsPasskey()) && !document.Concluded():
 		return chrome.Expected
 	case decision.Kind != page.Other && !decision.Tentative || document.Status >= 400:
 		return chrome.Understood

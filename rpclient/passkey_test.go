@@ -139,7 +139,7 @@ func TestTheBrowserSignsInWithAPasskey(t *testing.T) {
 			logins.Go(func() {
 				for range 2 {
 					if landing, err := tryVisit(t, agent, site.visit(site.passkey)); err != nil || landing.Callback == nil {
-						t.Errorf("got %v after %v", err, site.judged())
+						t.Errorf("got %v and %+v after %v", err, landing.Obstacle, site.judged())
 					}
 				}
 			})

@@ -111,7 +111,10 @@ func (d *Document) Label(node *html.Node) string {
 		return cmp.Or(Attr(node, "value"), spoken)
 	}
 	if label := cmp.Or(d.index().labels[Attr(node, "id")], Enclosing(node, "label")); label != nil {
-		return d.textOf(label)
+		// A label may wrap a list, whose choices are no part of it.
+		var text strings.Builder
+		d.writeText(&text, label, func(inner *html.Node) bool { return inner == node })
+		return collapse(text.String())
 	}
 	return cmp.Or(spoken, Attr(node, "placeholder"))
 }

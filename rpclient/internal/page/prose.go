@@ -80,3 +80,6 @@ func (d *Document) readEmailed(all controls) Reading {
 func (d *Document) ConcernsLogout() bool {
 	return logoutWords.in(phraseOf(d.Headline()) + phraseOfNames(d.URL.Path))
 }
+
+// ConcernsPasskey reports whether the page's heading speaks of a passkey, for which its script may be about to ask.
+func (d *Document) ConcernsPasskey() bool { return passkeyWords.in(phraseOf(d.Headline())) }

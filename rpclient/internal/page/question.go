@@ -153,13 +153,16 @@ func (all controls) refusals(agreeing controlList) controlList {
 	agreeing = agreeing.where(func(c control) bool { return c.node != nil })
 	own := all.where(func(c control) bool { return !c.menu && !c.aside() })
 	whole := func(c control) bool { return denyWords.fit(c.label) == fitsWhole }
+	plainly := func(c control) bool {
+		return c.refuses() && max(cancelWords.fit(c.label), firmDenyWords.fit(c.label)) >= fitsStart && !bannerNames.in(c.label)
+	}
 	found := firstFilled(
 		own.pressable().where(func(c control) bool { return c.refuses() && firmDenyWords.in(c.label) && !bannerNames.in(c.label) }),
 		own.buttons.where(func(c control) bool { return c.refuses() && !bannerNames.in(c.label) && !detourWords.in(c.label) }),
 		own.buttons.where(func(c control) bool { return c.namedDeny() && !c.agrees() }),
 		own.links.where(whole),
-		own.pressable().where(func(c control) bool { return c.refuses() && cancelWords.fit(c.label) >= fitsStart }),
-		all.pressable().where(whole))
+		own.pressable().where(plainly),
+		all.pressable().where(func(c control) bool { return whole(c) || plainly(c) && !c.aside() }))
 	found = nearest(found, agreeing)
 	return firstFilled(found.where(control.namedDeny).where(whole), found.where(control.namedDeny), found.where(whole), found)
 }
