@@ -1,8 +1,10 @@
 package rpclient
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -18,19 +20,32 @@ const turnPoll = 50 * time.Millisecond
 // with their passkey's counters out of order. Workers are processes, hence a file.
 func (j *journey) awaitTurn(ctx context.Context) error {
 	name := sha256.Sum256(fmt.Appendf(nil, "%d %s %s", os.Getuid(), j.start.Hostname(), j.visit.User.Username))
-	turn := flock.New(filepath.Join(os.TempDir(), fmt.Sprintf("opvet-login-%x.lock", name[:8])))
-	if _, err := turn.TryLockContext(ctx, turnPoll); err != nil {
-		if ctx.Err() != nil {
-			err = context.Cause(ctx)
+	path := filepath.Join(os.TempDir(), fmt.Sprintf("opvet-login-%x.lock", name[:8]))
+	for {
+		turn := flock.New(path)
+		if _, err := turn.TryLockContext(ctx, turnPoll); err != nil {
+			return fmt.Errorf("waiting for the user's other logins to end: %w", cmp.Or(context.Cause(ctx), err))
 		}
-		return fmt.Errorf("waiting for the user's other logins to end: %w", err)
+		// The last holder may have removed the file between our opening and locking it.
+		held, err := turn.Stat()
+		if named, gone := os.Stat(path); err == nil && gone == nil && os.SameFile(held, named) {
+			j.turn = turn
+			return nil
+		}
+		if err := errors.Join(err, turn.Close()); err != nil {
+			return fmt.Errorf("waiting for the user's other logins to end: %w", err)
+		}
 	}
-	j.turn = turn
-	return nil
 }
 
+// endTurn ignores errors: a file that stays is harmless, and a lock ends with the process.
 func (j *journey) endTurn() {
-	if j.turn != nil {
-		_ = j.turn.Close() // the lock ends with the process at the latest
+	if j.turn == nil {
+		return
+	}
+	err := os.Remove(j.turn.Path())
+	_ = j.turn.Close()
+	if err != nil {
+		_ = os.Remove(j.turn.Path()) // Windows removes no file that is open
 	}
 }
