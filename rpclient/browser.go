@@ -143,7 +143,7 @@ type browserAgent struct {
 }
 
 func (a *browserAgent) Visit(ctx context.Context, visit Visit) (*Landing, error) {
-	j, err := newJourney(visit, a.driver.transport, a.driver.login, &a.driver.codes)
+	j, err := newJourney(visit, a.driver.transport, a.driver.login, &a.driver.codes, true)
 	if err != nil {
 		return &Landing{}, err
 	}
@@ -151,7 +151,7 @@ func (a *browserAgent) Visit(ctx context.Context, visit Visit) (*Landing, error)
 	if err == nil && j.result().Callback == nil {
 		err = a.visitInTab(ctx, j, answers)
 	}
-	return j.result(), err
+	return j.conclude(ctx), err
 }
 
 func (a *browserAgent) visitInTab(ctx context.Context, j *journey, answers []*Exchange) error {
