@@ -159,3 +159,28 @@ func TestSaveLosesNoComment(t *testing.T) {
 		t.Errorf("got %v, %v", empty, err)
 	}
 }
+
+func TestAnEntryAcceptsOnlyTheFindingItWasWrittenFor(t *testing.T) {
+	found := func(fingerprint string) *Run {
+		finding := result("a.b", Fail)
+		finding.Fingerprint = fingerprint
+		return runOf(finding)
+	}
+	var baseline Baseline
+	must(t, baseline.Update([]*Run{found("f11111 f22222")}, false))
+	baseline.Known[0].Reason = "Only the error code."
+	stored, err := LoadBaseline(fileWith(t, "b.yaml", baseline.String()))
+	must(t, err)
+	for fingerprint, want := range map[string]Outcome{"f11111 f22222": Known, "f22222": Known, "f11111 f33333": Fail, "f33333": Fail} {
+		run := found(fingerprint)
+		if run.ApplyBaseline(stored, nil); run.Results[0].Outcome != want {
+			t.Errorf("%s is %s", fingerprint, run.Results[0].Outcome)
+		} else if want == Fail {
+			wantAll(t, summary(run), "accepts another finding")
+		}
+	}
+	must(t, stored.Update([]*Run{found("f33333")}, false))
+	if entry := stored.Known[0]; entry.Finding != "f33333" || entry.Reason == "Only the error code." {
+		t.Errorf("the reason for one finding now excuses another: %+v", entry)
+	}
+}

@@ -70,3 +70,15 @@ a.same     pass    pass        pass
 		t.Error("a matrix failed")
 	}
 }
+
+func TestChecksThatStoppedRunningAreNotCalledNoRegression(t *testing.T) {
+	comparison := Compare(
+		Labelled{"before", runOf(result("a.b", Pass), result("a.c", Pass))},
+		Labelled{"after", runOf(result("a.b", Pass), skipped("a.c", NotOffered))},
+	)
+	text := comparisonText(comparison, false)
+	wantAll(t, text, "1 check stopped running")
+	if wantNone(t, text, "No regression"); comparison.ExitStatus() != 0 {
+		t.Errorf("exit status %d", comparison.ExitStatus())
+	}
+}

@@ -15,7 +15,7 @@ import (
 
 const asProgram = "TEST_BINARY_IS_OPVET"
 
-// TestMain lets the test binary stand in for opvet, and so for its workers.
+// TestMain lets the test binary stand in for opvet.
 func TestMain(m *testing.M) {
 	if os.Getenv(asProgram) != "" {
 		main()

@@ -5,7 +5,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -13,17 +12,14 @@ import (
 	"time"
 )
 
-// descendants finds, by the run's temporary folder in their environment, the
-// processes that a run started, and returns their command lines by ID.
+// descendants finds the browser's processes by their profile in the run's temporary
+// folder, and returns their command lines by ID.
 func descendants(cmd *exec.Cmd) map[int]string {
-	marker := cmd.Env[len(cmd.Env)-1] + "/"
+	profiles := strings.TrimPrefix(cmd.Env[len(cmd.Env)-1], "TMPDIR=") + "/"
 	found := map[int]string{}
-	environments, _ := filepath.Glob("/proc/[0-9]*/environ")
-	for _, path := range environments {
-		environment, _ := os.ReadFile(path)
-		line, _ := os.ReadFile(filepath.Join(filepath.Dir(path), "cmdline"))
-		// Chromium writes its title over its environment, but names its profile.
-		if bytes.Contains(environment, []byte(marker)) || bytes.Contains(line, []byte(strings.TrimPrefix(marker, "TMPDIR="))) {
+	lines, _ := filepath.Glob("/proc/[0-9]*/cmdline")
+	for _, path := range lines {
+		if line, _ := os.ReadFile(path); bytes.Contains(line, []byte(profiles)) {
 			id, _ := strconv.Atoi(filepath.Base(filepath.Dir(path)))
 			found[id] = string(line)
 		}
@@ -32,18 +28,14 @@ func descendants(cmd *exec.Cmd) map[int]string {
 }
 
 func TestARunThatIsCutShortReportsAndLeavesNothing(t *testing.T) {
-	killAll := func(cmd *exec.Cmd, wanted func(commandLine string) bool) {
-		for id, line := range descendants(cmd) {
-			if wanted(line) {
-				_ = syscall.Kill(id, syscall.SIGKILL)
-			}
+	killBrowser := func(cmd *exec.Cmd) {
+		for id := range descendants(cmd) {
+			_ = syscall.Kill(id, syscall.SIGKILL)
 		}
 	}
-	isWorker := func(line string) bool { return slices.Contains(strings.Split(line, "\x00"), "worker") }
 	for reason, cut := range map[string]func(*exec.Cmd){
 		"The run was interrupted": func(cmd *exec.Cmd) { _ = cmd.Process.Signal(os.Interrupt) },
-		"A worker was lost":       func(cmd *exec.Cmd) { killAll(cmd, isWorker) },
-		"The browser crashed":     func(cmd *exec.Cmd) { killAll(cmd, func(line string) bool { return !isWorker(line) }) },
+		"The browser crashed":     killBrowser,
 	} {
 		t.Run(reason, func(t *testing.T) {
 			started := make(chan *exec.Cmd, 1)

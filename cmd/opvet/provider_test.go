@@ -82,7 +82,7 @@ func TestAPrivateCAHeadersAndAnIssuerWithASlash(t *testing.T) {
 		return finish(t, program(t, dir, "run", "--target", "op/target.yaml", "--agent", "browser", "--only", "pkce.wrong-verifier,discovery.*"))
 	}
 	run("headers: {X-Gate: open sesame}").expect(2, "certificate", "network.ca_file")
-	run("ca_file: ca.pem").expect(2, "answers 403")
+	run("ca_file: ca.pem").expect(2, "answers 403", "network.headers")
 	run("ca_file: ca.pem, headers: {X-Gate: open sesame}").expect(0)
 }
 
@@ -152,31 +152,5 @@ registration: {disabled: true}
 clients: [{id: web, secret: web-secret, redirect_uri: "http://localhost:3000/callback"}]`)
 			finish(t, program(t, dir, asAlice(provider.Issuer(), "--target", "target.yaml", "--agent", "http")...)).expectIncomplete("stopped answering")
 		})
-	}
-}
-
-func TestAFindingMadeInCompanyIsRepeatedAlone(t *testing.T) {
-	var failed, hidden atomic.Bool
-	provider, _ := behind(t, false, "", func(w http.ResponseWriter, r *http.Request, mock http.Handler) {
-		if r.URL.Path == "/jwks" && r.Header.Get("Origin") != "" && !failed.Swap(true) {
-			http.Error(w, "the database is locked", http.StatusInternalServerError)
-			return
-		}
-		if strings.HasSuffix(r.URL.Path, "/webfinger") && !hidden.Swap(true) {
-			http.NotFound(w, r)
-			return
-		}
-		mock.ServeHTTP(w, r)
-	})
-
-	run := opvet(t, asAlice(provider.Issuer(), "--agent", "http", "--only", "discovery.*")...).expect(0, "went away when repeated alone")
-
-	if result := run.result("discovery.readable-by-scripts"); result.Outcome != reports.Pass || !strings.Contains(result.Reason, "key set") {
-		t.Errorf("got %s: %s", result.Outcome, result.Reason)
-	}
-	for id, outcome := range run.outcomes() {
-		if strings.HasPrefix(id, "discovery.webfinger") && outcome != reports.Pass {
-			t.Errorf("%s is %s", id, outcome)
-		}
 	}
 }

@@ -140,6 +140,7 @@ func TestBadInputIsRefusedWithCauseAndRemedy(t *testing.T) {
 		"run --agent http --headed":                       "leave one out",
 		"run --fail-on may":                               "choose must or should",
 		"run --shard 3/2":                                 "like 2/4",
+		"run --repeat 0":                                  "choose from 1",
 		"run --parallel 0":                                "choose from 1",
 		"run --only pkce.wrong-verifer":                   "the nearest is pkce.wrong-verifier",
 		"run --only [":                                    "is not a glob",

@@ -100,7 +100,7 @@ func (op *Session) Visit(visit rpclient.Visit) *Response {
 	landing, err := agent.Visit(op.ctx, visit)
 	refused := login.end(landing, err)
 	// A session may expire, or begin in the future, while the provider's clock is ahead.
-	b.spoilt = b.spoilt || err != nil || op.moved != 0
+	b.spoilt = b.spoilt || err != nil || op.env.moved.Load() != 0
 	op.requireAnswers()
 	op.Require(err)
 	op.Require(refused)

@@ -90,10 +90,19 @@ func (c Check) AppliesTo(profile string) bool {
 
 // RunsAlone reports whether nothing else may use the provider meanwhile.
 func (c Check) RunsAlone(config *target.Config) bool {
-	movesClock := c.Waits > 0 && config.Hooks.AdvanceClock != nil
+	return c.MovesClock(config) || c.NeedsProviderToItself(config)
+}
+
+// MovesClock reports whether the check's waits call the clock hook.
+func (c Check) MovesClock(config *target.Config) bool {
+	return c.Waits > 0 && config.Hooks.AdvanceClock != nil
+}
+
+// NeedsProviderToItself is RunsAlone, the clock apart.
+func (c Check) NeedsProviderToItself(config *target.Config) bool {
 	// A listed client has one address for its logout tokens, at which one check can listen.
 	oneRoute := slices.ContainsFunc(config.Clients, func(client target.Client) bool { return client.Metadata["backchannel_logout_uri"] != nil })
-	return c.Alone || movesClock || c.Disturbs() || oneRoute && c.needs(func(n Need) bool { return n.Listens })
+	return c.Alone || c.Disturbs() || oneRoute && c.needs(func(n Need) bool { return n.Listens })
 }
 
 // Disturbs reports whether the check changes the whole provider.

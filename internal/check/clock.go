@@ -1,6 +1,7 @@
 package check
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"net/http"
@@ -14,7 +15,9 @@ import (
 const smallestSkew = 3 * time.Second
 
 // Now is the time on the provider's clock.
-func (op *Session) Now() time.Time { return time.Now().Add(op.env.skew + op.moved) }
+func (op *Session) Now() time.Time {
+	return time.Now().Add(op.env.skew + time.Duration(op.env.moved.Load()))
+}
 
 // measureSkew reads the provider's clock from the answer to the first exchange. A
 // gateway may write the Date header, so the ID token has the last word, unless it is
@@ -58,13 +61,28 @@ func (e *Environment) skewNote() []string {
 }
 
 func (op *Session) advanceClock(d time.Duration) {
-	move := func(d time.Duration) {
-		op.call(op.Provider.Config.Hooks.AdvanceClock, map[string]string{"seconds": strconv.FormatInt(int64(d/time.Second), 10)})
-		op.moved += d
+	d = time.Duration(math.Ceil(d.Seconds())) * time.Second
+	if op.turn.AwaitClock != nil {
+		defer op.deadline.pause()()
+		op.Require(op.turn.AwaitClock(d))
+		return
 	}
-	first := op.moved == 0
-	move(time.Duration(math.Ceil(d.Seconds())) * time.Second)
+	first := op.env.moved.Load() == 0
+	op.moveClock(d)
 	if first {
-		op.CleanUp(func() { move(-op.moved) })
+		op.CleanUp(func() { op.moveClock(-time.Duration(op.env.moved.Load())) })
 	}
+}
+
+func (op *Session) moveClock(d time.Duration) {
+	op.call(op.Provider.Config.Hooks.AdvanceClock, map[string]string{"seconds": strconv.FormatInt(int64(d/time.Second), 10)})
+	op.env.moved.Add(int64(d))
+}
+
+// SetClockAhead calls the clock hook, so that the provider is d ahead of where it began.
+func (e *Environment) SetClockAhead(ctx context.Context, d time.Duration) error {
+	if d -= time.Duration(e.moved.Load()); d == 0 {
+		return nil
+	}
+	return e.inSession(ctx, Check{}, Turn{}, func(op *Session) { op.moveClock(d) }).aborted
 }

@@ -54,6 +54,7 @@ type Environment struct {
 	logins   loginGuard
 	outages  outage.Log
 	reruns   atomic.Int64
+	moved    atomic.Int64 // how far the clock hook has moved the provider, as a time.Duration
 	// resumesVisits says that the provider was seen to send later visits back to an abandoned page.
 	resumesVisits atomic.Bool
 }
@@ -109,6 +110,8 @@ type Turn struct {
 	// StandAside, if set, lets other checks run until d has passed. Unless the wait is
 	// needed, it may give up when the run ends, and then returns false.
 	StandAside func(ctx context.Context, d time.Duration, needed bool) bool
+	// AwaitClock, if set, returns once the runner has moved the provider's clock by d.
+	AwaitClock func(d time.Duration) error
 
 	opening bool // it is the first login, which nothing may skip
 	tries   int  // of this check so far

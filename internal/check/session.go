@@ -28,7 +28,6 @@ type Session struct {
 	deadline   *deadline
 	transcript *rpclient.Transcript
 	cleanUps   []func()
-	moved      time.Duration // how far the clock hook has moved the provider
 	waited     time.Duration // in real time
 	unanswered atomic.Pointer[outage.Error]
 	leaving    bool // the check is over, and its changes are being undone

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/reports"
@@ -26,7 +27,7 @@ var errStopped = errors.New("the run has stopped")
 
 // schedule decides when each check runs. First all that can run together do, the
 // longest waits first. Then come those that end their user's sessions, a user each,
-// and those that need the provider to themselves. Repeats are last.
+// those that move the clock, and those that need the provider to themselves. Repeats are last.
 type schedule struct {
 	env               *check.Environment
 	config            *target.Config
@@ -64,11 +65,13 @@ func (s *schedule) run(outer context.Context, queue []check.Check) {
 }
 
 func (s *schedule) runAll(queue []check.Check) {
-	var together, endingSessions, alone []check.Check
+	var together, endingSessions, movingClock, alone []check.Check
 	for _, c := range queue {
 		switch {
-		case c.RunsAlone(s.config):
+		case c.NeedsProviderToItself(s.config):
 			alone = append(alone, c)
+		case c.MovesClock(s.config):
+			movingClock = append(movingClock, c)
 		case c.MayEndSessions():
 			endingSessions = append(endingSessions, c)
 		default:
@@ -84,7 +87,7 @@ func (s *schedule) runAll(queue []check.Check) {
 	}
 	s.workers.settle()
 	s.runWithAUserEach(endingSessions)
-	for _, c := range alone {
+	for _, c := range append(s.runOnOneClock(movingClock), alone...) {
 		<-s.start(c, turn{first: true, alone: true, upsets: s.mayUpset(c)})
 	}
 	s.repeat()
@@ -157,6 +160,7 @@ type turn struct {
 	// replaces says that the check's earlier tries no longer count.
 	replaces bool
 	user     *target.User
+	clock    *sharedClock
 }
 
 func (s *schedule) start(c check.Check, t turn) (done <-chan struct{}) {
@@ -167,6 +171,9 @@ func (s *schedule) start(c check.Check, t turn) (done <-chan struct{}) {
 		shared := check.Turn{OnlyUser: t.user}
 		if t.standsAside {
 			shared.StandAside = j.standAside
+		}
+		if t.clock != nil {
+			shared.AwaitClock = func(d time.Duration) error { return t.clock.await(j, d) }
 		}
 		upsets := s.upsets.Load()
 		attempt := s.env.RunIn(s.ctx, c, shared)

@@ -32,6 +32,7 @@ var rows = []struct {
 	{"browser", (*bench).browser},
 	{"http", (*bench).httpAgent},
 	{"latency", (*bench).latency},
+	{"keycloak", (*bench).keycloak},
 	{"rs256", (*bench).rs256},
 	{"es256", (*bench).es256},
 	{"flows", (*bench).flows},

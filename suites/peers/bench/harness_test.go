@@ -18,7 +18,6 @@ import (
 
 	"github.com/opvet/opvet/internal/mocktarget"
 	"github.com/opvet/opvet/reports"
-	"github.com/opvet/opvet/suites"
 	"github.com/opvet/opvet/suites/peers/internal/peer"
 )
 
@@ -28,7 +27,6 @@ const runTimeout = 10 * time.Minute
 type harnessRun struct {
 	seconds, peakMB           float64
 	judged, logins, redirects int
-	inChecks, alone           time.Duration // in all checks, and in those that run alone
 	browser                   string
 }
 
@@ -52,31 +50,31 @@ func (b *bench) httpAgent(t *testing.T) {
 		figure{"", run.seconds, " s"}, atMost(0.25), figure{"browser", b.inBrowser(t).seconds, " s"})
 }
 
-// A run with --parallel 1 sleeps for three minutes, so its shards sleep side by
-// side, each on its own mock, and the times of their checks are added up.
+// The two runs mostly sleep, so they can share the machine, each with its own mock.
 func (b *bench) latency(t *testing.T) {
-	const shards = 3
+	var one *harnessRun
+	var serial sync.WaitGroup
+	serial.Go(func() {
+		t.Run("serial", func(t *testing.T) { one = vet(t, append(delayedMock(t), "--parallel", "1")...) })
+	})
 	eight := vet(t, append(delayedMock(t), "--parallel", "8")...)
-	var serial [shards]*harnessRun
-	var all sync.WaitGroup
-	for i := range shards {
-		all.Go(func() {
-			t.Run("shard", func(t *testing.T) {
-				serial[i] = vet(t, append(delayedMock(t), "--parallel", "1", "--shard", fmt.Sprintf("%d/%d", i+1, shards))...)
-			})
-		})
-	}
-	if all.Wait(); t.Failed() {
+	if serial.Wait(); t.Failed() {
 		return
 	}
-	one := figure{"`--parallel 1`", 0, " s"}
-	shared := one
-	for _, run := range serial {
-		one.value += run.inChecks.Seconds()
-		shared.value += (run.inChecks - run.alone).Seconds()
+	b.add(fmt.Sprintf("%d checks with 50 ms added to each response", eight.judged),
+		figure{"`--parallel 1`", one.seconds, " s"}, atLeast(5), figure{"`--parallel 8`", eight.seconds, " s"})
+}
+
+// The first run warms Keycloak's JVM up.
+func (b *bench) keycloak(t *testing.T) {
+	peer.Start(t, peer.Keycloak.Command(t)).Setenv(t)
+	with := func(agent string) *harnessRun {
+		return vetTo(t, []int{0, 1}, "--target", peer.Keycloak.Target(), "--agent", agent)
 	}
-	b.add(fmt.Sprintf("%d checks with 50 ms added to each response", eight.judged), figure{"`--parallel 8`", eight.seconds, " s"}, atMost(0.25), one)
-	b.add("The same, less the checks that run alone", figure{"`--parallel 8`", eight.seconds - eight.alone.Seconds(), " s"}, atMost(0.25), shared)
+	with("http")
+	plain, browser := with("http"), with("browser")
+	b.add(fmt.Sprintf("%d checks of Keycloak", browser.judged),
+		figure{"browser", browser.seconds, " s"}, atMost(2), figure{"http agent", plain.seconds, " s"})
 }
 
 // delayedMock starts the embedded mock behind a delay, and returns the flags that vet it.
@@ -98,6 +96,11 @@ func delayedMock(t *testing.T) []string {
 // vet times a run, which must pass: a run that breaks off is quick for no good reason.
 func vet(t *testing.T, args ...string) *harnessRun {
 	t.Helper()
+	return vetTo(t, []int{0}, args...)
+}
+
+func vetTo(t *testing.T, statuses []int, args ...string) *harnessRun {
+	t.Helper()
 	opvet, out := peer.Build(t, "../../cmd/opvet"), t.TempDir()
 	ctx, cancel := context.WithTimeout(t.Context(), runTimeout)
 	defer cancel()
@@ -106,41 +109,25 @@ func vet(t *testing.T, args ...string) *harnessRun {
 	command.WaitDelay = time.Minute
 
 	started := time.Now()
-	if output, err := command.CombinedOutput(); err != nil {
+	if output, err := command.CombinedOutput(); !slices.Contains(statuses, command.ProcessState.ExitCode()) {
 		t.Fatalf("opvet: %v\n%s", err, output)
 	}
 	run := &harnessRun{seconds: time.Since(started).Seconds(), peakMB: peakMB(command.ProcessState)}
 	results, err := reports.Load(out)
 	must(t, err)
-	run.count(results, runAlone(t))
-	return run
-}
-
-// runAlone has the IDs of the checks that run alone against the embedded mock.
-func runAlone(t *testing.T) map[string]bool {
-	catalogue, err := suites.Catalogue()
-	must(t, err)
-	mock, err := mocktarget.Start(mocktarget.Options{Dialect: "standard"})
-	must(t, err)
-	defer mock.Close()
-	alone := map[string]bool{}
-	for _, c := range catalogue {
-		alone[c.ID] = c.RunsAlone(mock.Config)
+	if results.Stopped != nil {
+		t.Fatal(results.Stopped.Reason)
 	}
-	return alone
+	run.count(results)
+	return run
 }
 
 // count finds in the evidence how often the password was sent, and how many other
 // authorization requests there were.
-func (r *harnessRun) count(results *reports.Run, alone map[string]bool) {
+func (r *harnessRun) count(results *reports.Run) {
 	r.browser = results.Target.Browser
 	authorizations := 0
 	for _, result := range results.Results {
-		took := time.Duration(result.DurationMS) * time.Millisecond
-		r.inChecks += took
-		if alone[result.ID] {
-			r.alone += took
-		}
 		if result.Outcome != reports.Skip {
 			r.judged++
 		}
