@@ -28,7 +28,7 @@ func hostileRun(text string) *Run {
 			ID: string(outcome) + text, Title: text, Level: Must, Outcome: outcome, Spec: Spec{text, text, "javascript:alert(1)"},
 			Reason: text, Requirement: text, Remedy: text, Evidence: evidence(),
 			Mismatches: []Mismatch{{text, text, text, Given}}, Notes: []string{text}, Intermittent: true, Unstable: true, Steps: []Step{{"Given", text, Fail}},
-			Known: &Accepted{Fail, FromBaseline, text}, Skipped: &Skipped{NotConfigured, text, text},
+			Known: &Accepted{Fail, FromBaseline, text}, Skipped: &Skipped{NotConfigured, text, "a.b"},
 		})
 	}
 	return run
