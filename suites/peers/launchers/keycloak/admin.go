@@ -32,7 +32,7 @@ func (a administrator) initialAccessToken(ctx context.Context) (string, error) {
 		return "", err
 	}
 	defer response.Body.Close()
-	if response.StatusCode != http.StatusOK {
+	if response.StatusCode != http.StatusCreated {
 		return "", fmt.Errorf("creating an initial access token: %s", response.Status)
 	}
 	var created struct{ Token string }
