@@ -12,33 +12,32 @@ const deviceUsualLifetime = 10 * time.Minute
 func deviceEndChecks() []Check {
 	return []Check{{
 		ID: "device.denial-gives-access-denied", Title: "A device is told when the user has refused",
-		Rule: Must(RFC8628, "3.5"), Needs: Needs(deviceDenials),
+		Rule: Must(RFC8628, "3.5"), Needs: Needs(DeviceApprovals),
 		Sends:    "A user who types the code and refuses, and then two polls.",
 		Requires: "The first answer is access_denied, and the second gives no tokens.",
 		Why:      "Otherwise the device waits until its code expires or, worse, is signed in.",
 		Mend:     "Record the refusal with the device code.",
 		Run: func(op *Session) {
-			device := op.AppFor(DeviceClient).StartDevice()
-			if Expect(device.Deny()).To(DevicePagesWork) && Expect(device.Outcome()).To(deviceEnded("access_denied")) {
+			device, visit, told := deviceRefused(op)
+			if Expect(visit).To(DevicePagesWork) && Expect(told).To(deviceEnded("access_denied")) {
 				op.Case("the next poll", func() { Expect(device.Poll()).To(deviceGrantNothing) })
 			}
 		},
 	}, {
 		ID: "device.denial-is-final", Title: "A device that the user has refused stays refused",
 		// The text ends the polling at a refusal, but says nothing of a device that goes on. So this only warns.
-		Rule: Should(RFC8628, "3.5"), Needs: Needs(deviceDenials),
+		Rule: Should(RFC8628, "3.5"), Needs: Needs(DeviceApprovals),
 		Sends:    "After a refusal and its poll, another poll. Then the user types the same code and approves, and the device polls again.",
 		Requires: "Each poll gets access_denied, expired_token or invalid_grant.",
 		Why:      "A phisher whose code was refused could try it on the next victim.",
 		Mend:     "Keep the refusal until the code expires or delete both codes, and take no second answer.",
 		Run: func(op *Session) {
-			app := op.AppFor(DeviceClient)
-			device := app.StartDevice()
-			if !DevicePagesWork.Matches(device.Deny()) || !deviceEnded().Matches(device.Outcome()) {
+			device, visit, told := deviceRefused(op)
+			if !DevicePagesWork.Matches(visit) || !deviceEnded().Matches(told) {
 				op.Skip(BlockedBy("device.denial-gives-access-denied", "A refusal does not end the polling."))
 			}
 
-			op.Case("the next poll", func() { Expect(device.PollAs(app)).To(deviceEnded()) })
+			op.Case("the next poll", func() { Expect(device.PollAs(device.App)).To(deviceEnded()) })
 			op.Case("after an approval", func() { Expect(deviceApproveAgain(op, device)).To(deviceEnded()) })
 		},
 	}, {

@@ -34,15 +34,6 @@ var (
 			return DevicePagesWork.Matches(device.Answer(rpclient.Visit{URL: device.CompleteURI})) && device.Outcome().Grants()
 		}))
 
-	// deviceDenials needs a way to say no, which RFC 8628 3.3 only suggests.
-	deviceDenials = AllOf(DeviceApprovals, Probe("refusing a device", func(op *Session) *Lack {
-		device := op.AppFor(DeviceClient).StartDevice()
-		if deviceWasAskedAbout(device.Deny()) || device.Poll().JSON.String("error") == "access_denied" {
-			return nil
-		}
-		return NotConfigured("No page was found on which the user can refuse a device.", "If there is one, set login.selectors.deny in the target file.")
-	}))
-
 	deviceGrantNothing Matcher[*Reply] = func(r *Reply) []Mismatch { return Unless(!r.Grants(), "the answer", "no token", r.String()) }
 )
 
@@ -64,6 +55,39 @@ func deviceCallers(op *Session) []target.Want {
 		}
 	}
 	return wants
+}
+
+// deviceRefused is set-up: a device that the user has refused, which RFC 8628 3.3 only suggests
+// to offer. A provider may ask only until the user has approved a client once, so each is tried anew.
+func deviceRefused(op *Session) (device *Device, visit *Response, told *Reply) {
+	listed, err := op.Provider.Listed(DeviceClient)
+	op.Require(err)
+	apps := []func() *App{func() *App { return op.AppFor(DeviceClient) }}
+	for _, client := range listed[min(1, len(listed)):] {
+		apps = append(apps, func() *App { return op.AppOf(client) })
+	}
+	if op.Has(DynamicRegistration) {
+		apps = append(apps, func() *App { return op.NewApp(DeviceClient) })
+	}
+	for _, app := range apps {
+		asked := false
+		cause := op.Attempt(func() {
+			device = app().StartDevice()
+			if visit = device.Deny(); deviceWasAskedAbout(visit) {
+				told, asked = device.Outcome(), true
+			} else {
+				// One page may take the code and the answer at once.
+				told = device.Poll()
+				asked = told.JSON.String("error") == "access_denied"
+			}
+		})
+		if cause == nil && asked {
+			return device, visit, told
+		}
+	}
+	op.Skip(NotConfigured("No page was found on which the user can refuse a device.",
+		"Add a device client for which the provider asks for consent to the target file, or set login.selectors.deny there."))
+	return nil, nil, nil
 }
 
 // deviceWasAskedAbout reports whether the user answered a question beyond the one for the code.
@@ -119,7 +143,7 @@ func deviceEnded(codes ...string) Matcher[*Reply] {
 // provider may stop the user anywhere on the way.
 func deviceApproveAgain(op *Session, device *Device) *Reply {
 	op.Visit(rpclient.Visit{URL: device.URI, User: op.Credentials(), UserCode: device.UserCode})
-	return device.PollAs(op.AppFor(DeviceClient))
+	return device.PollAs(device.App)
 }
 
 // deviceApproved is the control: a whole device flow that must give tokens.

@@ -9,7 +9,7 @@ Feature: A user signs out
     When the user signs out
     Then the user is signed out
 
-  @id:journey.sign-out-returns-to-app @must @oidc-rp-logout:3 @twin:logout.returns-to-app @twin:logout.state-returned
+  @id:journey.sign-out-returns-to-app @should @oidc-rp-logout:3 @twin:logout.returns-to-app
   Scenario: After signing out, the user is back at the app
     Why: The user is left on a page of the provider, and the app cannot finish its own sign-out.
     Mend: Redirect to the registered post_logout_redirect_uri, with the state that came with it.

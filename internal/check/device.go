@@ -32,7 +32,7 @@ type Device struct {
 	URI, CompleteURI string
 	Interval         time.Duration
 
-	app *App
+	App *App
 	// unfinished is the user's visit, if it ended at a question.
 	unfinished *Response
 }
@@ -69,7 +69,7 @@ func (a *App) StartDevice(edits ...Edit) *Device {
 // DeviceIn is set-up: the device authorization in a reply.
 func (a *App) DeviceIn(reply *Reply) *Device {
 	d := &Device{
-		Reply: reply, app: a, Interval: DefaultInterval,
+		Reply: reply, App: a, Interval: DefaultInterval,
 		Code: reply.JSON.String("device_code"), UserCode: reply.JSON.String("user_code"),
 		URI: reply.JSON.String("verification_uri"), CompleteURI: reply.JSON.String("verification_uri_complete"),
 	}
@@ -95,7 +95,7 @@ func (d *Device) Deny() *Response { return d.Answer(rpclient.Visit{URL: d.URI, D
 // it with a notice above a new form, so only a poll tells whether it was finished.
 // A page that objects to the right code is the provider's own doing.
 func (d *Device) Answer(visit rpclient.Visit) *Response {
-	op := d.app.op
+	op := d.App.op
 	visit.User, visit.UserCode = op.Credentials(), d.UserCode
 	response := op.Visit(visit)
 	page := response.Page()
@@ -107,7 +107,7 @@ func (d *Device) Answer(visit rpclient.Visit) *Response {
 }
 
 // Poll asks the token endpoint once, at once.
-func (d *Device) Poll(edits ...Edit) *Reply { return d.app.PollDevice(d.Code, edits...) }
+func (d *Device) Poll(edits ...Edit) *Reply { return d.App.PollDevice(d.Code, edits...) }
 
 // PollDevice presents a device code, which may have gone to another app.
 func (a *App) PollDevice(code string, edits ...Edit) *Reply {
@@ -130,7 +130,7 @@ func (d *Device) PollAs(app *App, edits ...Edit) *Reply {
 
 // Outcome polls as a patient device would once the user has answered: a few
 // times, at the provider's pace. It waits only if the provider asks it to.
-func (d *Device) Outcome() *Reply { return d.OutcomeFor(d.app) }
+func (d *Device) Outcome() *Reply { return d.OutcomeFor(d.App) }
 
 // OutcomeFor is Outcome for an app that may be another. It aborts if the provider
 // is still waiting for a user whom the agent left at a question.
