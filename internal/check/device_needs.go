@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
 )
 
@@ -39,7 +40,10 @@ var (
 func DeviceAllowed(want target.Want) Need {
 	return AllOf(DeviceEndpoint, Client(want), forDeviceApp(want, func(app *App) Need {
 		return Probe("device grant allowed to "+app.Label(), func(op *Session) *Lack {
-			switch code := app.RequestDevice().JSON.String("error"); {
+			reply := app.RequestDevice()
+			switch code := reply.JSON.String("error"); {
+			case app.AuthMethod == rpclient.NoAuth && refusedAsUnknownClient(app, reply) && op.Has(Client(PublicClient)):
+				return PublicClientWorks.Test(op)
 			case code == "invalid_scope":
 				return NotConfigured("The device endpoint takes no scope that opvet knows of.", "Add a device client with its scope to the target file.")
 			case code == "unauthorized_client" && op.Provider.IsStatic(app.Client):
@@ -49,6 +53,14 @@ func DeviceAllowed(want target.Want) Need {
 			return nil
 		})
 	}))
+}
+
+// refusedAsUnknownClient reports invalid_client from the device endpoint, or at the first poll.
+func refusedAsUnknownClient(app *App, started *Reply) bool {
+	if code := started.JSON.String("device_code"); code != "" {
+		started = app.PollDevice(code)
+	}
+	return started.JSON.String("error") == "invalid_client"
 }
 
 // DeviceFlowFor needs App.StartDevice to work for a client.
