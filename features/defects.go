@@ -1,8 +1,9 @@
 package features
 
 import (
+	"errors"
+
 	. "github.com/opvet/opvet/internal/check"
-	"github.com/opvet/opvet/rpclient"
 )
 
 // These needs name the Go check that reports what a step takes for granted.
@@ -11,10 +12,12 @@ var (
 		return op.App().SignIn().ID != ""
 	})
 
-	idTokenReadable = AllOf(idTokenIssued, Works("id-token.compact-form", "The ID token cannot be read as a JWT.", func(op *Session) bool {
-		_, err := rpclient.ParseJWT(op.App().SignIn().ID)
-		return err == nil
-	}))
+	idTokenReadable = Probe("scenarios: the ID token is readable", func(op *Session) (lack *Lack) {
+		if cause := op.Attempt(func() { op.App().SignIn().IssuedIDToken() }); !errors.As(cause, &lack) {
+			op.Require(cause)
+		}
+		return lack
+	})
 
 	userInfoAnswers = AllOf(UserInfo, Works("userinfo.get", "UserInfo rejects a new access token.", func(op *Session) bool {
 		return op.UserInfo(op.App().SignIn().Access).OK()

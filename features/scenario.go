@@ -114,18 +114,7 @@ func (p *performance) perform(step func()) (outcome reports.Outcome) {
 	w := p.world
 	try := func() {
 		outcome = w.op.Try(func() {
-			cause := w.op.Attempt(func() {
-				if len(p.outcomes) == 0 {
-					if p.label != "" {
-						w.op.Need(p.relations.gate(w.plan.needs))
-					}
-					w.begin()
-				}
-				w.line = p.lines[len(p.outcomes)]
-				if step(); len(p.outcomes) == len(p.lines)-1 {
-					w.proveAll()
-				}
-			})
+			cause := w.op.Attempt(func() { p.run(step) })
 			cause = p.relations.explain(w.op, cause, w.plan.needs)
 			errors.As(cause, &p.skipped)
 			w.op.Require(cause)
@@ -137,6 +126,26 @@ func (p *performance) perform(step func()) (outcome reports.Outcome) {
 		w.op.Case(p.label, try)
 	}
 	return outcome
+}
+
+// run adds to a step what goes before the first and after the last.
+func (p *performance) run(step func()) {
+	w, at := p.world, len(p.outcomes)
+	if at == 0 {
+		if p.label != "" {
+			w.op.Need(p.relations.gate(w.plan.needs))
+		}
+		w.begin()
+	}
+	if w.line = p.lines[at]; w.logoutRefused {
+		// What lives on was not wrongly given: another check's login may have spoilt the hint.
+		w.op.As(check.Withheld, step)
+	} else {
+		step()
+	}
+	if at == len(p.lines)-1 {
+		w.proveAll()
+	}
 }
 
 func (p *performance) cutShort() bool {

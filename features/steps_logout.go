@@ -1,6 +1,8 @@
 package features
 
 import (
+	"net/http"
+
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
 )
@@ -60,7 +62,7 @@ func signOut(w *world) {
 
 func (w *world) loggedOut(response *Response, c control) {
 	w.visited(response, c)
-	w.change = "The logout"
+	w.change, w.logoutRefused = "The logout", response.Page().Status >= http.StatusBadRequest
 }
 
 func expectSession(w *world, state string) {

@@ -64,7 +64,7 @@ func TestAUsersScenarioMeetsTheDefectItself(t *testing.T) {
 func TestLegalChoicesPassTheScenariosThatMeetThem(t *testing.T) {
 	for _, c := range []struct{ dialect, fault, prefix string }{
 		{"authrim", "legal-sign-in-revokes-refresh-token", "authrim.token-error-codes"},
-		{"authrim", "LEGAL_AUD", "authrim.jwt-bearer"},
+		{"authrim", "legal-jwt-bearer-issuer-audience-only", "authrim.jwt-bearer"},
 		{"authrim", "legal-refresh-grace-period", "authrim.refresh-rotates"},
 		{"standard", "legal-refresh-grace-period", "journey.refresh-old-token-dies"},
 		{"standard", "legal-revocation-after-a-second", "journey.revoked"},

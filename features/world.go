@@ -29,6 +29,8 @@ type world struct {
 
 	// change is what should have ended tokens or a session, such as "The logout". It may take a moment.
 	change string
+	// logoutRefused says that the latest logout ended on an error page.
+	logoutRefused bool
 
 	controls []control       // still to be run
 	proven   map[string]bool // the controls that have succeeded

@@ -55,11 +55,12 @@ func deviceChecks() []Check {
 		ID: "device.device-code-entropy", Title: "A device code is too long to guess",
 		Rule: Should(RFC8628, "5.2"), Needs: Needs(DeviceFlow),
 		Sends:    "Several device authorization requests.",
-		Requires: "The part of the device code that varies has room for about 128 bits. A random UUID is enough.",
+		Requires: "The part of the device code that varies has room for 120 bits. A random UUID is enough.",
 		Why:      "Whoever guesses a device code receives the tokens once the user approves.",
 		Mend:     "Use at least 128 bits from a secure random generator.",
 		Run: func(op *Session) {
-			deviceExpectRoom(op, "device_code", entropyRequired)
+			// The text asks for "very high entropy" and names no number.
+			deviceExpectRoom(op, "device_code", 120)
 		},
 	}, {
 		ID: "device.user-code-entropy", Title: "A user code is not trivial to guess",
