@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/url"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -34,7 +35,9 @@ type loginGuard struct {
 type account struct {
 	refusals int   // in a row
 	gaveUp   error // set at maxRefusals
-	// single is held for a login while refusals is not zero.
+	// wary is set by the first refusal. From then on a login holds single, since
+	// logins can also undo each other where a user has only one session.
+	wary   bool
 	single chan struct{}
 }
 
@@ -82,6 +85,7 @@ type guardedLogin struct {
 	user    target.User
 	plain   bool // the request gives the provider no reason to ask twice
 	typed   bool
+	single  bool // no other login of the user is under way
 	release func()
 }
 
@@ -117,10 +121,10 @@ func (l *guardedLogin) beforePassword(ctx context.Context) error {
 	}
 	var state account
 	guard.locked(l.user, func(a *account) { state = *a })
-	if state.refusals > 0 && state.gaveUp == nil && !l.typed {
+	if state.wary && state.gaveUp == nil && !l.single {
 		select {
 		case state.single <- struct{}{}:
-			l.release = func() { <-state.single }
+			l.single, l.release = true, func() { <-state.single }
 		case <-ctx.Done():
 			return context.Cause(ctx)
 		}
@@ -154,7 +158,10 @@ func (l *guardedLogin) end(landing *rpclient.Landing, err error) (refused error)
 			}
 			return
 		}
-		refused = fmt.Errorf("%w of %q %s", errLoginRefused, l.user.Username, aside(refusal.Words))
+		refused = fmt.Errorf("%w of %s", errLoginRefused, strings.TrimSpace(fmt.Sprintf("%q %s", l.user.Username, aside(refusal.Words))))
+		if a.wary = true; refusal.Cause == rpclient.PasswordAskedAgain && !l.single {
+			return
+		}
 		if a.refusals++; a.refusals >= maxRefusals && a.gaveUp == nil {
 			a.gaveUp = fmt.Errorf("%w, %d times in a row. The account seems to be locked, so opvet sends its password no more", refused, a.refusals)
 		}
