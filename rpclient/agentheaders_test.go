@@ -37,7 +37,7 @@ var webCookies = []string{
 	"domain=1; Domain=op.test", "suffix=1; Domain=test", "alien=1; Domain=other.test", "deep=1; Path=/hop", "astray=1; Path=/ho",
 	`json={"a": [1, "b\"c"], "d": null}; SameSite=Lax`, `quoted="a b"`, " spaced = 1 ; SameSite = Strict", "large=" + strings.Repeat("x", 4092),
 	"__Host-good=1; Secure; Path=/", "__Host-bad=1; Secure; Path=/; Domain=op.test", "__Secure-bad=1",
-	"lasting=1; Max-Age=600; HttpOnly; Version=1", "aged=1", "aged=; Max-Age=0",
+	"lasting=1; Max-Age=600; HttpOnly; Version=1", "aged=1; Secure", "aged=; Max-Age=0",
 	"dated=1", "dated=; Expires=Thu, 01-Jan-70 00:00:01 GMT", "gone=1", "gone=; Expires=Thu, 01 Jan 1970 00:00:00 GMT",
 	// These keep the browser from its shortcut, so they go to one step only.
 	"text=å, ø; Path=/hop/3", "a[b]:c=1; Path=/hop/3", "nameless; Path=/hop/3",

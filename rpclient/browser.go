@@ -73,9 +73,10 @@ type browserDriver struct {
 	login        Login
 	loopbackOnly bool
 	// patience bounds how long a page may keep the agent waiting.
-	patience time.Duration
-	codes    walk.Codes
-	assets   browserAssets
+	patience    time.Duration
+	codes       walk.Codes
+	assets      browserAssets
+	screenshots browserScreenshots
 	// identities holds, by origin, the headers with which the browser presents itself there.
 	identities sync.Map
 

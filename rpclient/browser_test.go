@@ -253,6 +253,26 @@ func TestBrowserEvidenceHidesWhatWasTyped(t *testing.T) {
 	}
 }
 
+func TestBrowserReusesOnlyTheScreenshotOfALikePage(t *testing.T) {
+	site, agent := newFixtureSite(t), siteAgent(t, siteBrowser(t, Network{}, Login{}))
+	site.HandleFunc("/refusal", func(w http.ResponseWriter, r *http.Request) {
+		w.WriteHeader(http.StatusBadRequest)
+		fmt.Fprintf(w, `<!doctype html><p style="color: %s">Bad %s</p><a href="/?%s">Help</a>`, r.FormValue("color"), r.FormValue("text"), r.FormValue("id"))
+	})
+	photograph := func(query string) []byte {
+		return mustVisit(t, agent, Visit{URL: site.URL + "/refusal?" + query}).Exchanges[0].Screenshot
+	}
+	first := photograph("id=1")
+	if again := photograph("id=2"); &again[0] != &first[0] {
+		t.Error("a page that differs only in a link's address was drawn again")
+	}
+	for _, query := range []string{"text=scope", "color=red"} {
+		if bytes.Equal(photograph(query), first) {
+			t.Errorf("the page with %s has the screenshot of another", query)
+		}
+	}
+}
+
 func TestBrowserGoneIsReported(t *testing.T) {
 	site, driver := newFixtureSite(t), siteBrowser(t, Network{}, Login{})
 	site.HandleFunc("/last", func(_ http.ResponseWriter, r *http.Request) {

@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/opvet/opvet/rpclient/internal/chrome"
 	"github.com/opvet/opvet/rpclient/internal/webfetch"
@@ -76,6 +77,9 @@ func isPlainLocation(location string) bool {
 func (s browserShortcut) store(ctx context.Context, address *url.URL, header http.Header, held []*http.Cookie) bool {
 	cookies, plain := webfetch.PlainCookies(address, header)
 	for _, cookie := range cookies {
+		if expired := !cookie.Expires.IsZero() && cookie.Expires.Before(time.Now()); expired && webfetch.Trustworthy(address) {
+			cookie.Secure = true // so that it removes a Secure one too
+		}
 		// Whether a Secure cookie gives way depends on the address, which the browser is not told.
 		shadows := func(other *http.Cookie) bool { return other.Name == cookie.Name && other.Secure && !cookie.Secure }
 		plain = plain && !slices.ContainsFunc(slices.Concat(held, cookies), shadows)

@@ -64,7 +64,7 @@ func arguments(options Options, folder string) []string {
 	flags := []string{
 		"--remote-debugging-pipe", "--user-data-dir=" + folder, "--host-resolver-rules=" + resolverRules,
 		"--no-first-run", "--no-default-browser-check", "--no-startup-window", "--disable-extensions", "--mute-audio",
-		"--password-store=basic", "--use-mock-keychain", "--disable-dev-shm-usage", "--lang=en-US",
+		"--password-store=basic", "--use-mock-keychain", "--disable-dev-shm-usage", "--lang=en-US", "--disable-remote-fonts",
 		// The browser has no business on the network.
 		"--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic",
 		"--disable-breakpad", "--disable-crash-reporter", "--no-pings",
