@@ -50,6 +50,8 @@ type webStep struct {
 	status int
 	page   string
 	policy string
+	// clears makes the answer ask for its site's cookies to be removed.
+	clears bool
 }
 
 const (
@@ -79,6 +81,8 @@ func webRoutes() map[string]webRoute {
 		"typed":              {typed: true, steps: []webStep{onward(webStranger), form(webProvider), onward(webProvider)}},
 		"redirects":          {steps: []webStep{onward(webProvider), onward(webSibling), onward(webInsecure), onward(webProvider)}},
 		"loopback redirects": {steps: []webStep{onward(webLoopback), onward(webLoopback)}},
+		// Its name puts it after the routes that need the cookies.
+		"~ clearing": {steps: []webStep{{origin: webSibling, status: 302, clears: true}, onward(webProvider), onward(webStranger)}},
 		"post from the app": {post: true, steps: []webStep{
 			redirect(webProvider, 307), redirect(webProvider, 307), redirect(webSibling, 303), onward(webProvider),
 		}},
@@ -159,6 +163,9 @@ func (w *web) ServeHTTP(reply http.ResponseWriter, r *http.Request) {
 		step := w.route.steps[index]
 		if step.policy != "" {
 			header.Set("Referrer-Policy", step.policy)
+		}
+		if step.clears {
+			header["Clear-Site-Data"], header["Set-Cookie"] = []string{`"cookies"`}, []string{"late=1; Domain=op.test"}
 		}
 		if step.status != 0 {
 			http.Redirect(reply, r, w.route.address(index+1), step.status)
@@ -333,4 +340,21 @@ func expectSameRequests(t *testing.T, route string, got, want map[string]http.He
 			}
 		}
 	}
+}
+
+func TestBrowserFetchesAssetsAsPlainChromiumDoes(t *testing.T) {
+	page := pageWithForm
+	for _, origin := range []string{webProvider, webStranger} {
+		page += strings.ReplaceAll(`<link rel="stylesheet" href="HOST/frame/style"><script src="HOST/frame/script"></script>
+			<script src="HOST/frame/cors" crossorigin></script><img src="HOST/frame/image">
+			<script>try { call = new XMLHttpRequest; call.open('POST', 'HOST/frame/data', false); call.send('a') } catch {}</script>`, "HOST", origin)
+	}
+	w, route := newWeb(t), webRoute{steps: []webStep{{origin: webProvider, page: page}}}
+	tab := plainChromium(t, w)
+	want := w.record(route, func() { travelByHand(t, tab, route) })
+	driver := siteBrowser(t, Network{}, Login{}).(*browserDriver)
+	w.connect(driver.transport)
+	driver.loopbackOnly = false
+	visit := Visit{URL: route.address(0), User: siteUser, StopAt: []string{webApp + "/callback"}}
+	expectSameRequests(t, "assets", w.record(route, func() { mustVisit(t, siteAgent(t, driver), visit) }), want)
 }

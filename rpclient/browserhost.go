@@ -80,7 +80,7 @@ func (v *browserVisit) serveWindow(request *chrome.Request) (*chrome.Response, e
 	// After a page the browser follows the redirect itself, because that page's
 	// Content-Security-Policy may forbid it.
 	if v.isClient(target) && (!fromPage || !isWebAddress(target)) {
-		return v.intercept(request.Method, target, request.Body, exchange.Header["Set-Cookie"]), nil
+		return v.intercept(request.Method, target, request.Body, exchange.Header), nil
 	}
 	v.wire.Lock()
 	defer v.wire.Unlock()
@@ -96,10 +96,11 @@ func (j *journey) isActedOn(exchange *Exchange) bool {
 }
 
 // intercept answers with 204, which spares the browser the drawing of a page.
-func (v *browserVisit) intercept(method string, address *url.URL, body []byte, cookies []string) *chrome.Response {
+func (v *browserVisit) intercept(method string, address *url.URL, body []byte, redirect http.Header) *chrome.Response {
 	v.arrive(v.ctx, method, address, body)
 	return &chrome.Response{
-		Status: http.StatusNoContent, Header: http.Header{"Set-Cookie": cookies},
+		Status:    http.StatusNoContent,
+		Header:    http.Header{"Set-Cookie": redirect["Set-Cookie"], "Clear-Site-Data": redirect["Clear-Site-Data"]},
 		Delivered: func() { v.end(errVisitOver) },
 	}
 }

@@ -64,9 +64,9 @@ func (a *httpAgent) Cookies(_ context.Context, address string) ([]*http.Cookie, 
 	return a.jar.Cookies(parsed), nil
 }
 
-func (a *httpAgent) Forget(context.Context) (err error) {
-	a.jar, err = webfetch.NewJar()
-	return err
+func (a *httpAgent) Forget(context.Context) error {
+	a.jar = webfetch.NewJar()
+	return nil
 }
 
 // httpAgentPage describes a document as the source of requests. Its parent holds it in a frame, or is nil.

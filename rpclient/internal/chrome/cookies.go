@@ -6,9 +6,13 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/go-rod/rod/lib/proto"
+
+	"github.com/opvet/opvet/rpclient/internal/webfetch"
 )
 
 var sameSiteModes = map[proto.NetworkCookieSameSite]http.SameSite{
@@ -61,6 +65,21 @@ func readCookies(from caller, command proto.Request) ([]*http.Cookie, error) {
 		cookies = append(cookies, cookie)
 	}
 	return cookies, nil
+}
+
+// clearSite removes the cookies of address's registrable domain.
+func (p *Profile) clearSite(ctx context.Context, address *url.URL) error {
+	cookies, err := p.AllCookies(ctx)
+	if err != nil {
+		return err
+	}
+	cookies = slices.DeleteFunc(cookies, func(cookie *http.Cookie) bool {
+		return !webfetch.SameSite(address, &url.URL{Scheme: address.Scheme, Host: strings.TrimPrefix(cookie.Domain, ".")})
+	})
+	for _, cookie := range cookies {
+		cookie.Secure, cookie.Expires = true, time.Unix(1, 0)
+	}
+	return p.SetCookies(ctx, address, cookies)
 }
 
 // SetCookies stores what webfetch.PlainCookies has read from an answer of source.

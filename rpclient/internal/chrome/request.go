@@ -113,7 +113,15 @@ func (t *Tab) serve(host Host, paused *proto.FetchRequestPaused) {
 	if http.StatusText(response.Status) == "" {
 		answer.ResponsePhrase = "Unknown" // Chromium refuses a status that it cannot name
 	}
-	for name, values := range response.Header {
+	header := response.Header
+	if webfetch.ClearsCookies(request.URL, header) { // Chromium obeys this only on its own way from the network
+		if err := t.profile.clearSite(context.Background(), request.URL); err != nil {
+			host.Fail(err)
+		}
+		header = header.Clone()
+		header.Del("Set-Cookie")
+	}
+	for name, values := range header {
 		for _, value := range values {
 			answer.ResponseHeaders = append(answer.ResponseHeaders, &proto.FetchHeaderEntry{Name: name, Value: value})
 		}

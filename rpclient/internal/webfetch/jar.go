@@ -30,7 +30,10 @@ const (
 
 // Jar keeps cookies as Chromium does. The standard jar matches domain, path and
 // expiry for it, but knows no SameSite, so each value there is a storedCookie.
-type Jar struct{ matcher *cookiejar.Jar }
+type Jar struct {
+	// bySite is by registrable domain, which Clear-Site-Data empties as a whole.
+	bySite map[string]*cookiejar.Jar
+}
 
 type storedCookie struct {
 	Value            []byte
@@ -40,9 +43,20 @@ type storedCookie struct {
 }
 
 // NewJar returns an empty jar.
-func NewJar() (*Jar, error) {
-	matcher, err := cookiejar.New(&cookiejar.Options{PublicSuffixList: publicsuffix.List})
-	return &Jar{matcher}, err
+func NewJar() *Jar { return &Jar{bySite: map[string]*cookiejar.Jar{}} }
+
+func (j *Jar) matcher(address *url.URL) *cookiejar.Jar {
+	site := domain(address)
+	if j.bySite[site] == nil {
+		j.bySite[site], _ = cookiejar.New(&cookiejar.Options{PublicSuffixList: publicsuffix.List}) // it never fails
+	}
+	return j.bySite[site]
+}
+
+// ClearsCookies reports whether an answer removes all cookies of its site, even those that it sets.
+func ClearsCookies(address *url.URL, header http.Header) bool {
+	types := strings.Join(header.Values("Clear-Site-Data"), ",")
+	return Trustworthy(address) && (strings.Contains(types, `"cookies"`) || strings.Contains(types, `"*"`))
 }
 
 // Cookies returns those that a same-site request to address would carry.
@@ -50,7 +64,7 @@ func (j *Jar) Cookies(address *url.URL) []*http.Cookie { return j.within(address
 
 func (j *Jar) within(address *url.URL, reach reach) []*http.Cookie {
 	var cookies []*http.Cookie
-	for _, match := range j.matcher.Cookies(matchable(address)) {
+	for _, match := range j.matcher(address).Cookies(matchable(address)) {
 		var stored storedCookie
 		if json.Unmarshal([]byte(match.Value), &stored) == nil && reach >= stored.needs() {
 			cookies = append(cookies, &http.Cookie{
@@ -91,6 +105,10 @@ func matchable(address *url.URL) *url.URL {
 }
 
 func (j *Jar) store(address *url.URL, header http.Header, thirdParty bool) {
+	if ClearsCookies(address, header) {
+		delete(j.bySite, domain(address))
+		return
+	}
 	for _, line := range header.Values("Set-Cookie") {
 		cookie := parseSetCookie(line)
 		if cookie == nil || !acceptable(cookie, address) || thirdParty && cookie.SameSite != http.SameSiteNoneMode {
@@ -100,7 +118,7 @@ func (j *Jar) store(address *url.URL, header http.Header, thirdParty bool) {
 		stored, err := json.Marshal(storedCookie{[]byte(cookie.Value), cookie.SameSite, cookie.Secure, cookie.HttpOnly, time.Now()})
 		if err == nil {
 			cookie.Value = string(stored)
-			j.matcher.SetCookies(matchable(address), []*http.Cookie{cookie})
+			j.matcher(address).SetCookies(matchable(address), []*http.Cookie{cookie})
 		}
 	}
 }

@@ -31,6 +31,9 @@ func IsPlainAddress(address *url.URL) bool {
 // each with its path and with a dot before a domain that includes subdomains.
 // It reports false if any is one that a browser might refuse or read otherwise.
 func PlainCookies(address *url.URL, header http.Header) ([]*http.Cookie, bool) {
+	if ClearsCookies(address, header) {
+		return nil, false
+	}
 	var cookies []*http.Cookie
 	for _, line := range header.Values("Set-Cookie") {
 		cookie := parseSetCookie(line)
