@@ -63,7 +63,7 @@ func (v *browserVisit) run() error {
 		err = drive()
 	}
 	if err != nil && v.ctx.Err() == nil && v.result().Obstacle != nil {
-		v.photograph()
+		v.photograph(nil)
 	}
 	if v.ctx.Err() != nil {
 		err = context.Cause(v.ctx)
@@ -212,7 +212,7 @@ func (v *browserVisit) refresh(view browserView, target string) error {
 // server for is no evidence of what the provider would have shown.
 func (v *browserVisit) finish(shown shownPage, decision walk.Decision) error {
 	v.stop(shown, decision)
-	v.photograph()
+	v.photograph(v.window)
 	v.wire.Lock()
 	defer v.wire.Unlock()
 	if v.missing != nil && !decision.Settled {
@@ -221,12 +221,15 @@ func (v *browserVisit) finish(shown shownPage, decision walk.Decision) error {
 	return nil
 }
 
-func (v *browserVisit) photograph() {
+// photograph may reuse an earlier screenshot if settled, the page as it stays, is known.
+func (v *browserVisit) photograph(settled *chrome.Snapshot) {
 	var frames []*chrome.Snapshot
 	if v.window != nil {
 		frames = v.window.Frames
 	}
-	screenshot, err := v.tab.Screenshot(v.ctx, v.driver.patience, frames...)
+	screenshot, err := v.driver.screenshots.of(settled, func() ([]byte, error) {
+		return v.tab.Screenshot(v.ctx, v.driver.patience, frames...)
+	})
 	// A screenshot is evidence for people; no verdict depends on it.
 	if exchanges := v.result().Exchanges; err == nil && len(exchanges) > 0 {
 		exchanges[len(exchanges)-1].Screenshot = screenshot

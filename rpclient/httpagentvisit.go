@@ -28,10 +28,7 @@ type httpVisit struct {
 
 func (v httpVisit) run(ctx context.Context) error {
 	next := &scriptless.Request{URL: v.start, Form: v.visit.Form}
-	navigation := &webfetch.Navigation{ByUser: true}
-	if app := appPage(v.visit, v.start); app != nil {
-		navigation.From = &webfetch.Page{URL: app}
-	}
+	navigation := startingNavigation(v.visit, v.start)
 	for serial := 0; next != nil; {
 		if v.isClient(next.URL) {
 			v.arrive(ctx, httpAgentMethod(next), next.URL, []byte(next.Form.Encode()))
