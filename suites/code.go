@@ -153,7 +153,7 @@ func codeKeepsItsSignIn(op *Session) {
 	op.Case("the same user", func() {
 		first, later := app.Code(), app.Code()
 		if reply := app.Exchange(first); reply.Grants() {
-			Expect(reply.Tokens().IDToken()).To(notOf(later))
+			Expect(reply.Tokens().IssuedIDToken()).To(notOf(later))
 		} else {
 			Expect(reply).To(BeRefusal())
 		}
@@ -176,7 +176,7 @@ func codeKeepsItsSignIn(op *Session) {
 		if !Expect(reply).To(IssueTokens()) {
 			return
 		}
-		token := reply.Tokens().IDToken()
+		token := reply.Tokens().IssuedIDToken()
 		Expect(token).To(notOf(later))
 		if !Exactly(own).Holds(other) { // one sub for both is the finding of subject.differs-between-users
 			Expect(token).To(HaveClaim("sub", Not(Exactly(other))))
@@ -194,7 +194,7 @@ func codeKeepsItsScope(op *Session) {
 	requested := usual.Response.Sent.Get("scope")
 	extra := tokenUngrantedScope(usable, app.GrantedScopes(usual, requested))
 	var claims Object
-	if op.Has(UserInfo) && !app.TokenFacts(usual.Access).Has("scope") {
+	if op.Has(userinfoAnswers) && !app.TokenFacts(usual.Access).Has("scope") {
 		claims = op.UserInfo(usual.Access).JSON
 	}
 	lacksExtra := func(tokens *Tokens) bool {

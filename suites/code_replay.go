@@ -78,7 +78,7 @@ func codeReplayChecks() []Check {
 		},
 	}, {
 		ID: "code.replay-revokes-access-token", Title: "Replaying a code ends the access token that it bought",
-		Rule: Should(RFC6749, "4.1.2"), Needs: Needs(UserInfo), EndsSessions: true,
+		Rule: Should(RFC6749, "4.1.2"), Needs: Needs(userinfoAnswers), EndsSessions: true,
 		Sends:    "A code for the second time, and then the first exchange's access token to UserInfo.",
 		Requires: "UserInfo refuses the token.",
 		Why:      "A second use shows that the code leaked, and the first user may have been the thief.",

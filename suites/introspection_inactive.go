@@ -129,7 +129,7 @@ func introspectionInactiveChecks() []Check {
 				return Unless(!inactive || len(more) == 0, "the members beside active", "none", strings.Join(more, ", "))
 			}
 			op.Case("unknown", func() { Expect(caller.Introspect(Random())).To(sayNoMore) })
-			if op.Has(Revocation) && (!op.Has(UserInfo) || op.Has(revocationOfAccessTokens)) {
+			if op.Has(Revocation) && (!op.Has(userinfoAnswers) || op.Has(revocationOfAccessTokens)) {
 				op.Case("revoked", func() {
 					token := app.SignIn().Access
 					app.Revoke(token)

@@ -28,7 +28,7 @@ func isolationChecks() []Check {
 		Run:      func(op *Session) { isolationExpectRefused(op, refreshGrant(op.App())) },
 	}, {
 		ID: "isolation.access-token", Title: "An access token is useless at another issuer",
-		Rule: Must(RFC6749, "7"), Needs: Needs(isolationOtherIssuer, UserInfo),
+		Rule: Must(RFC6749, "7"), Needs: Needs(isolationOtherIssuer, userinfoAnswers),
 		Sends:    "An access token to UserInfo of the other issuer on the same server.",
 		Requires: "The request is refused.",
 		Why:      "Subjects are unique only within an issuer, so the token could read another tenant's user.",

@@ -39,7 +39,7 @@ func refreshChecks() []Check {
 		Run:      refreshRedeems,
 	}, {
 		ID: "refresh.access-token-works", Title: "A refreshed access token works, for the same user",
-		Rule: Must(Core, "12.2"), Needs: Needs(Refresh, UserInfo),
+		Rule: Must(Core, "12.2"), Needs: Needs(Refresh, userinfoAnswers),
 		Sends:    "The access tokens from before and after two refreshes, to UserInfo.",
 		Requires: "UserInfo accepts the new ones, and names the same sub.",
 		Why:      "A refresh is worthless if its token is dead, and dangerous if it is somebody else's.",

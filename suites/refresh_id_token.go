@@ -63,8 +63,8 @@ func refreshIDTokenChecks() []Check {
 
 			next := app.Refresh(first.Refresh).Tokens()
 
-			if !idTokenHash("at_hash", first.Access).Matches(first.IDToken()) {
-				Expect(next.IDToken()).To(HaveClaim("at_hash", Not(Exactly(first.IDToken().Claims["at_hash"]))))
+			if !idTokenHash("at_hash", first.Access).Matches(first.IssuedIDToken()) {
+				Expect(next.IDToken()).To(HaveClaim("at_hash", Not(Exactly(first.IssuedIDToken().Claims["at_hash"]))))
 				return
 			}
 			Expect(next.IDToken()).To(idTokenHash("at_hash", next.Access))
@@ -152,8 +152,8 @@ func refreshGenerations(op *Session, app *App, pause time.Duration, judge refres
 		op.Wait(pause)
 	}
 	second := app.Refresh(first.Refresh).Tokens()
-	op.Case("first refresh", func() { judge(op, first.IDToken(), second.IDToken()) })
+	op.Case("first refresh", func() { judge(op, first.IssuedIDToken(), second.IDToken()) })
 	if third := app.Refresh(cmp.Or(second.Refresh, first.Refresh)); third.JSON.String("id_token") != "" {
-		op.Case("second refresh", func() { judge(op, first.IDToken(), third.Tokens().IDToken()) })
+		op.Case("second refresh", func() { judge(op, first.IssuedIDToken(), third.Tokens().IDToken()) })
 	}
 }

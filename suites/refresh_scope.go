@@ -16,6 +16,11 @@ var refreshTakesLess = AllOf(refreshNarrowable, Works("refresh.narrowed-scope", 
 	return grant.app.Refresh(grant.first.Refresh, Scope(grant.narrow)).Grants()
 }))
 
+var refreshChains = Works("refresh.redeemable", "A second refresh in a row gets no token.", func(op *Session) bool {
+	app := op.App()
+	return app.Refresh(refreshedOrBlocked(op, app, app.SignInForRefresh()).Refresh).Grants()
+})
+
 var refreshScopeShows = Probe("the scope of an access token shows", func(op *Session) *Lack {
 	if app := op.App(); !app.TokenFacts(app.SignIn().Access).Has("scope") {
 		return tokenHidden(op, "scope")
@@ -91,7 +96,7 @@ func refreshScopeChecks() []Check {
 		},
 	}, {
 		ID: "refresh.rotation-keeps-scope", Title: "Narrowing one refresh does not shrink the grant",
-		Rule: Must(RFC6749, "6"), Needs: Needs(refreshTakesLess),
+		Rule: Must(RFC6749, "6"), Needs: Needs(refreshTakesLess, refreshChains),
 		Sends:    "A refresh that asks for less, and then one with the latest refresh token that asks for the whole grant.",
 		Requires: "The second access token has the scope that the first left out.",
 		Why:      "An app that once asks for a narrow token would lose the rest until the user signs in again.",
@@ -121,6 +126,7 @@ func refreshScopeChecks() []Check {
 			extra := tokenUngrantedScope(usable, granted)
 			refreshExpectNoWidening(op, app, first.Refresh, granted, extra)
 			op.Case("after a refresh", func() {
+				op.Need(refreshChains)
 				refreshExpectNoWidening(op, app, refreshedOrBlocked(op, app, app.SignInForRefresh()).Refresh, granted, extra)
 			})
 		},

@@ -34,7 +34,7 @@ func revocationChecks() []Check {
 		},
 	}, {
 		ID: "revocation.access-token-stops-working", Title: "A revoked access token stops working",
-		Rule: Should(RFC7009, "2"), Needs: Needs(Revocation, UserInfo),
+		Rule: Should(RFC7009, "2"), Needs: Needs(Revocation, userinfoAnswers),
 		Sends:    "An access token to the revocation endpoint, with and without a hint, and then to UserInfo.",
 		Requires: "UserInfo refuses the token within a few seconds, and still does after a second revocation.",
 		Why:      "Otherwise a leaked access token stays useful until it expires.",

@@ -15,7 +15,7 @@ var (
 
 // revocationOfAccessTokens is the condition on which RFC 7009 2.1 makes its
 // demands about access tokens. A provider that lacks it gets one warning.
-var revocationOfAccessTokens = AllOf(Revocation, UserInfo,
+var revocationOfAccessTokens = AllOf(Revocation, userinfoAnswers,
 	Works("revocation.access-token-stops-working", "The provider does not revoke access tokens.", func(op *Session) bool {
 		return revocationTryAccess(op, revocationHint("access_token")).Refuses()
 	}))
@@ -89,9 +89,7 @@ func revocationDelay(op *Session) time.Duration {
 // revocationRefreshed refreshes, and returns the tokens that the app then holds.
 func revocationRefreshed(app *App, tokens *Tokens, edits ...Edit) *Tokens {
 	refreshed := app.Refresh(tokens.Refresh, edits...).Tokens()
-	if refreshed.Refresh == "" {
-		refreshed.Refresh = tokens.Refresh
-	}
+	refreshed.Refresh = cmp.Or(refreshed.Refresh, tokens.Refresh)
 	return refreshed
 }
 

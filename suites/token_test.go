@@ -187,7 +187,6 @@ func TestALateRevocationIsReportedAndHidesNothing(t *testing.T) {
 	for _, id := range []string{"revocation.refresh-token-stops-working", "revocation.access-token-stops-working", "introspection.revoked-token-inactive"} {
 		t.Run(id, func(t *testing.T) {
 			t.Parallel()
-			// On a busy machine the second may pass before the first look, but not at every one of them.
 			if notes := (tokenCase{faults: []string{late}, checks: id}).run(t)[id].Notes; !strings.Contains(strings.Join(notes, " "), "took effect within") {
 				t.Errorf("the notes %q do not report the delay", notes)
 			}
@@ -210,23 +209,23 @@ func TestExpiryIsJudgedByTheTargetsLifetimes(t *testing.T) {
 		target: lifetimes, checks: "code.expires code.ten-minutes refresh.expired-refused",
 		findings: map[string]reports.Outcome{"code.expires": reports.Fail, "refresh.expired-refused": reports.Fail},
 	}.run(t)
-	if got := results["code.expires"].RestsOn; !slices.Contains(got, "lifetimes.code") {
-		t.Errorf("the finding rests on %q", got)
+	if got := results["code.expires"].Reason; !strings.Contains(got, "lifetimes.code") {
+		t.Errorf("the finding %q does not name that line", got)
 	}
 }
 
 func TestAFindingNamesTheGrantTypesThatItRestsOn(t *testing.T) {
 	const id = "token.unauthorized-grant-type"
 	results := tokenCase{faults: []string{"token-any-grant-type"}, checks: id, findings: map[string]reports.Outcome{id: reports.Warn}}.run(t)
-	if got := results[id].RestsOn; !slices.Contains(got, `grant_types of client "code-only"`) {
-		t.Errorf("the finding rests on %q", got)
+	if got := results[id].Reason; !strings.Contains(got, `grant_types of client "code-only"`) {
+		t.Errorf("the finding %q does not name that line", got)
 	}
 }
 
 func TestAPlainOAuthServerOnlyWarnsOfAReplayedAssertion(t *testing.T) {
 	const id = "client-assertion.single-use"
 	tokenCase{
-		faults: []string{"client-assertion-replayable", "id-token-missing"}, checks: id, findings: map[string]reports.Outcome{id: reports.Warn},
+		faults: []string{"client-assertion-replayable", "id-token-left-out"}, checks: id, findings: map[string]reports.Outcome{id: reports.Warn},
 		target: func(c *target.Config) { c.Metadata = map[string]any{"id_token_signing_alg_values_supported": nil} },
 	}.run(t)
 }
