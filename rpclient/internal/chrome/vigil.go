@@ -37,7 +37,7 @@ type Vigil struct {
 	waiting, extended bool
 }
 
-// Watch starts a vigil. No page is waited on for longer than patience.
+// Watch starts a vigil. Patience bounds the wait for a page, apart from its slow requests.
 func (t *Tab) Watch(patience time.Duration) *Vigil { return &Vigil{tab: t, patience: patience} }
 
 // Restart gives the page its full time again, after a move.
@@ -65,8 +65,9 @@ func (v *Vigil) Settled(ctx context.Context, snapshot *Snapshot, doubt Doubt) (b
 	if doubt == Ready {
 		left = restless - time.Since(v.began)
 	}
-	if snapshot.state.requests > 0 && doubt >= Expected {
-		// The answer has a time limit of its own, and may be waiting out a rate limit.
+	if snapshot.state.requests > 0 && doubt >= Unclear && v.stirred.Sub(v.began) < v.patience {
+		// The request has a time limit of its own, and may be waiting out a rate
+		// limit. A page that keeps polling gets no more time for its later ones.
 		left = maxLoadRounds*v.patience - time.Since(v.began)
 	}
 	if snapshot.state.requests == 0 {

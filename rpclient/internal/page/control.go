@@ -32,6 +32,9 @@ func (c control) aside() bool {
 		return true
 	}
 	// "Allow Report Builder" answers, and "Consent settings" does not.
+	if signInWords.fit(c.label) == fitsStart && viaWords.in(c.label) {
+		return false // the rest is a provider's name
+	}
 	return asideWords.in(c.label) && (allowWords.fit(c.label) < fitsStart && firmDenyWords.fit(c.label) < fitsStart || nounWords.in(c.label))
 }
 

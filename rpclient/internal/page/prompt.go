@@ -1,6 +1,11 @@
 package page
 
-import "golang.org/x/net/html"
+import (
+	"cmp"
+	"slices"
+
+	"golang.org/x/net/html"
+)
 
 // readPrompt reads a page that interrupts a login with an offer: to stay signed
 // in, or to set up a passkey, a second factor or the like. Its answer declines.
@@ -11,17 +16,22 @@ func (d *Document) readPrompt(all controls, form Reading) Reading {
 	}
 	headline, said := phraseOf(d.headlineAbove(first(form.Fields()))), d.prose().unlisted
 	enrols := enrolVerbs.in(headline) && factorWords.in(headline)
+	// Many pages have only the provider's name for a heading.
+	proposes := slices.ContainsFunc(d.prose().lines, func(line string) bool {
+		said := phraseOf(line)
+		return factorWords.in(said) && (enrolVerbs.in(said) || futureWords.in(said))
+	})
 	offers := enrols || nudgeWords.in(headline)
 	skip := all.skip()
 	prompt := Reading{Kind: Prompt, Skip: skip}
 	switch {
 	case form.Kind == TOTP:
 		// To type a code here would enrol the authenticator.
-		if enrols || skip != nil && (offers || scanWords.in(said)) {
+		if enrols || skip != nil && (offers || proposes || scanWords.in(said)) {
 			return prompt
 		}
 	case form.Kind != Other:
-		if skip != nil && (offers || form.Kind == SignUp) {
+		if skip != nil && (offers || proposes || form.Kind == SignUp) {
 			return prompt
 		}
 	case skip != nil && offers:
@@ -34,12 +44,20 @@ func (d *Document) readPrompt(all controls, form Reading) Reading {
 	case skip != nil:
 		// On a consent page, "Not now" refuses.
 		agreeable := len(all.goingOn()) > 0 || len(all.agreeing(allowWords, fitsStart)) > 0
-		if !agreeable || factorWords.in(headline) || factorWords.in(said) && !consentWords.in(said) {
+		if !agreeable || proposes || factorWords.in(headline) || factorWords.in(said) && !consentWords.in(said) {
 			return prompt
 		}
 	case enrols:
-		prompt.Skip = sole(all.refusals(nil))
+		// Where each method has a button of its own, "Continue" takes none of them.
+		if optionalWords.in(said) && slices.ContainsFunc(all.buttons, func(c control) bool { return enrolVerbs.in(c.label) }) {
+			prompt.Skip = sole(all.agreeing(nextWords, fitsWhole))
+		}
+		prompt.Skip = cmp.Or(prompt.Skip, sole(all.refusals(nil)))
 		return prompt
+	case proposes && !consentWords.in(said) && !d.Concluded() && all.ways().none():
+		if prompt.Skip = sole(all.refusals(nil)); prompt.Skip != nil {
+			return prompt
+		}
 	}
 	return Reading{Kind: Other}
 }

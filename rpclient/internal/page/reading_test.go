@@ -23,9 +23,9 @@ func summary(d *Document) string {
 	for _, field := range r.Fields() {
 		parts = append(parts, Attr(field, "name"))
 	}
-	for i, button := range []*html.Node{r.Submit, r.Allow.Press, r.Deny.Press} {
+	for i, button := range []*html.Node{r.Submit, r.Allow.Press, r.Deny.Press, r.Skip} {
 		if button != nil {
-			parts = append(parts, fmt.Sprintf("%s=%s", []string{"submit", "allow", "deny"}[i], d.Label(button)))
+			parts = append(parts, fmt.Sprintf("%s=%s", []string{"submit", "allow", "deny", "skip"}[i], d.Label(button)))
 		}
 	}
 	return strings.Join(parts, " ")
@@ -67,8 +67,22 @@ func TestRead(t *testing.T) {
 		{"consent allow=Allow", `<button>Allow</button><button>Allow, and don't ask again</button>`},
 		{"other", `<button>Allow reading</button><button>Allow writing</button><button>Deny</button>`},
 		{"other", `<button>Nu accept</button>`},
-		{"prompt", `<h1>Set up a passkey</h1><button>Continue</button><button>Not now</button>`},
+		{"prompt skip=Not now", `<h1>Set up a passkey</h1><button>Continue</button><button>Not now</button>`},
 		{"other", `<p role=alert>Access to this app was refused</p><button>OK</button>`},
+
+		{"consent allow=Continue deny=Cancel", `<h1>App needs your permission</h1><button>Allow notifications</button><button>Continue</button><button>Cancel</button>`},
+		{"consent allow=Continue deny=Not now", `<h1>App would like to</h1><ul><li>See your profile</ul><button>Not now</button><button>Continue</button>`},
+
+		{"prompt skip=Continue", `<h2>Set up security methods</h2><h3>Optional</h3><a class=button href=#>Set up</a><a class=button href=#>Continue</a>`},
+		{"prompt skip=No", `<h1>Want to use a passkey next time?</h1><button>Yes</button><button>No</button>`},
+		{"prompt skip=Cancel", `<h1>Acme</h1><p>You have successfully signed in. Add a passkey?</p><button>OK</button><button>Cancel</button>`},
+		{"prompt skip=Skip for now", `<title>Sign in</title><p>Set up multi-factor authentication</p><input name=code><button>Verify</button><a href=/s>Skip for now</a>`},
+		{"prompt skip=Continue as alice", `<h1>Sign in</h1><button>Continue as alice</button>`},
+		{"login submit=Continue", `<h1>Re-authentication required</h1><p>Your session is invalid for this app.</p><button>Continue</button>`},
+		{"login", `<h1>Acme</h1><p>Use your company account.</p><button>Continue to Acme ID</button>`},
+		{"login", `<h1>Log in</h1><a href=/ldap><button>Log in with Help Desk LDAP</button></a>`},
+		{"other", `<h1>Sign in</h1><p>The request could not be completed.</p><a href=/login>Sign in</a>`},
+		{"other", `<h1>Sign in</h1><p>Register the redirect URI first.</p><a class=btn href=/>Continue</a>`},
 
 		{"logout allow=Logout", `<h1>Logging out</h1><form><input type=submit name=confirmLogout value=Logout></form>`},
 		{"logout allow=Yes", `<p>Would you like to logout of Example?</p><form><button>Yes</button></form>`},

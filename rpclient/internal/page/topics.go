@@ -20,8 +20,10 @@ var (
 	nudgeWords = words(
 		"secure your account, protect your account, account secure, account safe, more secure, more information required, faster, simplify",
 		"complete your profile, update your, review your, will expire, expires, about to expire, go passwordless, konto schützen, protégez, protege")
-	scanWords = words("scan, qr, scannen, scannez, escanea")
-	skipWords = words(
+	futureWords   = words("next time, in future, in the future, from now on")
+	optionalWords = words("optional, facultatif, opcional")
+	scanWords     = words("scan, qr, scannen, scannez, escanea")
+	skipWords     = words(
 		"skip, not now, not right now, not yet, not today, no thanks, no thank you, not on this device, not interested, dismiss, postpone, snooze",
 		"don't ask, do not ask, don't show, never ask, überspringen, nicht jetzt, jetzt nicht, nein danke, ignorer, passer, pas maintenant, non merci",
 		"omitir, saltar, ahora no, no gracias, pular, ignorar, agora não, salta, non ora, overslaan, niet nu, nu niet, hoppa över, inte nu",
@@ -45,7 +47,8 @@ var (
 		"confirm sign in, confirm your sign in, verification method, identität, votre identité, bien vous, tu identidad, sua identidade, 本人確認")
 	viaWords      = words("with, via, using, through, mit, über, avec, con, com, met, med, через")
 	upstreamWords = words(
-		"continue with, continue via, continue using, sso, single sign on, weiter mit, fortfahren mit, continuer avec, continuar con",
+		"continue with, continue via, continue using, sso, single sign on, identity provider, company account, corporate account",
+		"work account, organization account, weiter mit, fortfahren mit, continuer avec, continuar con",
 		"continuar com, continua con, doorgaan met, でログイン, でサインイン")
 	useWords      = words("use, with, select, enter, instead, verwenden, mit, utiliser, avec, usar, con")
 	emailWayWords = words(
@@ -60,9 +63,9 @@ var (
 	// asideWords mark a control that stands beside a question and does not answer it.
 	asideWords = words(
 		"settings, preferences, manage, history, learn more, more info, details, what is, what are, why, about, help, trouble, support",
-		"language, menu, report, feedback, einstellungen, hilfe, paramètres, aide, configuración, ayuda")
+		"language, menu, notifications, report, feedback, einstellungen, hilfe, paramètres, aide, configuración, ayuda")
 	// nounWords begin like an answer, and name a thing.
-	nounWords  = words("consent, settings, preferences, history")
+	nounWords  = words("consent, settings, preferences, history, notifications")
 	legalWords = words("privacy, terms, policy, legal, imprint, contact, powered by, datenschutz, impressum, confidentialité, privacidad")
 
 	inboxWords = words(
@@ -75,8 +78,11 @@ var (
 
 	errorWords = words(
 		"error, invalid, failed, failure, sorry, oops, wrong, unknown, not allowed, not found, not valid, not registered, not supported, unsupported",
-		"unauthorized, forbidden, mismatch, missing, bad request, unable, fehler, ungültig, ungültige, ungültiger, erreur, invalide, inválido, inválida",
+		"unauthorized, forbidden, mismatch, missing, bad request, unable, could not, couldn't, cannot, not permitted, not authorized, rejected",
+		"not match, not exist, illegal, fehler, ungültig, ungültige, ungültiger, erreur, invalide, inválido, inválida",
 		"erro, errore, fout, ongeldig, błąd, chyba, hata, ошибка, エラー, 错误, 오류")
+	// requestWords name what only an error about the request would speak of.
+	requestWords   = words("redirect uri, redirect url, client id, parameter, parameters, response type, scope")
 	expiredWords   = words("expired, timed out, abgelaufen, expiré, caducado, expirado")
 	signedOutWords = words(
 		"signed out, logged out, logged off, sign out complete, logout complete, logout successful, abgemeldet, déconnecté",

@@ -60,7 +60,7 @@ func (d *Document) readWays(all controls) Reading {
 	case d.Concluded():
 	case ofLogin && passkeyWords.in(headline) && ways.Passkey == nil && len(plain) == 1:
 		return Reading{Kind: Login, Ways: Ways{Passkey: plain[0].node}}
-	case ofLogin && cmp.Or(ways.Password, ways.Passkey, ways.Email) != nil:
+	case ofLogin && !ways.none() && (len(plain) == 0 || says(ways.Passkey) || says(ways.Email)):
 		return Reading{Kind: Login}
 	case len(ways.Upstream) > 0 && len(plain) == 0 && (ofLogin || says(ways.Upstream[0]) || !asks):
 		return Reading{Kind: Login}
@@ -71,7 +71,7 @@ func (d *Document) readWays(all controls) Reading {
 // readLoneWay reads a page whose one way on is a bare "Sign in", or a provider's name under that heading.
 func (d *Document) readLoneWay(all controls) Reading {
 	if d.Concluded() || d.Alert() != "" || d.Busy() || len(all.fields) > 0 ||
-		expiredWords.in(d.prose().all) || d.ConcernsLogout() {
+		expiredWords.in(d.prose().all) || requestWords.in(d.prose().all) || d.ConcernsLogout() {
 		return Reading{Kind: Other}
 	}
 	own := all.pressable().where(func(c control) bool {
@@ -82,7 +82,14 @@ func (d *Document) readLoneWay(all controls) Reading {
 		own = buttons
 	}
 	way := sole(own)
-	if way == nil || !signInWords.in(own[0].label) && !signInWords.in(phraseOf(d.Headline())) {
+	said := phraseOf(d.Headline()) + d.prose().all
+	switch {
+	case way == nil:
+		return Reading{Kind: Other}
+	case continueAsWords.in(own[0].label), signedInWords.in(said) && nextWords.in(own[0].label):
+		// It goes on with the session that there is, which is no login and no choice.
+		return Reading{Kind: Prompt, Skip: way}
+	case !signInWords.in(own[0].label+said) && !upstreamWords.in(said):
 		return Reading{Kind: Other}
 	}
 	return Reading{Kind: Login, Ways: Ways{Upstream: []*html.Node{way}}}
@@ -97,9 +104,11 @@ func (d *Document) readNewLogin(all controls) Reading {
 	listsScopes := consentWords.in(said.all) && said.all != said.unlisted
 	named := all.pressable().where(func(c control) bool { return againWords.in(c.label) && !c.menu && !c.refuses() })
 	switch {
-	case d.Concluded() || d.ConcernsLogout():
+	case d.failed() || d.ConcernsLogout() || signedOutWords.in(said.all) || requestWords.in(said.unlisted):
 		return Reading{Kind: Other}
 	case againWords.in(headline):
+	case d.Concluded():
+		return Reading{Kind: Other}
 	case grants && consentWords.in(said.all) || listsScopes || consentWords.in(headline):
 		return Reading{Kind: Other}
 	case !againWords.in(said.unlisted) && len(named) == 0 && !(verifyWords.in(headline) && all.ways().none()):
