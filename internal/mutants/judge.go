@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -20,16 +21,41 @@ func (p *proof) judgeControl(control *trial) {
 		p.complain(notClean, result.ID, "on the faultless %s it gives %s", control.stage, describe(result))
 	}
 	p.judgeSkips(control)
+	p.judgePanics(control)
+}
+
+func (p *proof) judgePanics(t *trial) {
+	for _, text := range t.panics {
+		p.complain(panics, t.name(), "on %s the mock panics: %s", t.stage, text)
+	}
+}
+
+// judgeIdle finds the legal faults that acted on no stage: that no check objects to them says nothing.
+func (p *proof) judgeIdle() {
+	acted := map[string]bool{}
+	for _, t := range p.trials {
+		for _, name := range t.faults {
+			if t.kind == legal {
+				acted[name] = acted[name] || len(t.checks) > 0 && !slices.Contains(t.idle, name)
+			}
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(acted)) {
+		if !acted[name] {
+			p.complain(idle, name, "it is legal, but no request of any check makes it act")
+		}
+	}
 }
 
 func (p *proof) judge(t *trial) {
+	p.judgePanics(t)
 	if t.stop != nil {
-		p.complain(stopsTheRun, t.fault.Name, "on %s, %v", t.stage, t.stop)
+		p.complain(stopsTheRun, t.name(), "on %s, %v", t.stage, t.stop)
 		return
 	}
-	if t.fault.Kind == legal {
+	if t.kind == legal {
 		for _, result := range t.upset() {
-			p.complain(falseAlarm, t.fault.Name, "it is legal, but on %s %s gives %s", t.stage, result.ID, describe(result))
+			p.complain(falseAlarm, t.name(), "it is legal, but on %s %s gives %s", t.stage, result.ID, describe(result))
 		}
 	}
 	for _, declared := range t.declared {
@@ -47,7 +73,7 @@ func (p *proof) judgePair(t *trial, declared pair) {
 			t.stage, describe(control))
 	case control.Outcome != reports.Pass: // judgeControl has reported it
 	case result.Outcome != declared.finding:
-		p.complain(unnoticed, t.fault.Name, "on %s %s should %s, but gives %s", t.stage, c.ID, declared.finding, describe(result))
+		p.complain(unnoticed, t.name(), "on %s %s should %s, but gives %s", t.stage, c.ID, declared.finding, describe(result))
 	default:
 		p.proven++
 	}
@@ -59,21 +85,11 @@ func (p *proof) judgeSkips(t *trial) {
 		blamed := t.result(skip.Skipped.BlockedBy)
 		if !slices.Contains([]reports.Outcome{reports.Fail, reports.Warn, reports.Known}, blamed.Outcome) {
 			p.complain(untrueSkip, skip.ID, "under %s on %s it is blocked by %s, which gives %s",
-				cmp.Or(t.fault.Name, "no fault"), t.stage, skip.Skipped.BlockedBy, cmp.Or(describe(blamed), "no result"))
+				t.name(), t.stage, skip.Skipped.BlockedBy, cmp.Or(describe(blamed), "no result"))
 		}
 	}
 }
 
 func describe(result reports.Result) string {
 	return strings.TrimSuffix(fmt.Sprintf("%s: %s", result.Outcome, result.Reason), ": ")
-}
-
-func (t *trial) with(outcomes ...reports.Outcome) []reports.Result {
-	return slices.DeleteFunc(slices.Clone(t.results), func(r reports.Result) bool { return !slices.Contains(outcomes, r.Outcome) })
-}
-
-func (t *trial) upset() []reports.Result { return t.with(reports.Fail, reports.Warn, reports.Error) }
-
-func (t *trial) blocked() []reports.Result {
-	return slices.DeleteFunc(t.with(reports.Skip), func(r reports.Result) bool { return r.Skipped == nil || r.Skipped.BlockedBy == "" })
 }

@@ -23,9 +23,11 @@ func main() {
 	folder := flag.String("pairs", "internal/mutants/pairs", "the folder of the pairs files")
 	var o options
 	flag.BoolVar(&o.verbose, "v", false, "show the reason of each finding")
-	flag.BoolVar(&o.quick, "quick", false, "run only the declared checks under a defect, so cascades go unseen")
+	flag.BoolVar(&o.quick, "quick", false, "run only the declared checks under a defect, and legal faults several at a time")
+	flag.BoolVar(&o.browser, "browser", false, "try legal faults in the browser even in a quick run with globs")
 	flag.Parse()
 	o.faults, o.checks = parseGlobs(*faults), parseGlobs(*checks)
+	o.browser = o.browser || !o.quick || o.faults.all() && o.checks.all()
 	debug.SetGCPercent(gcPercent)
 
 	problems, err := proveCatalogue(os.Stdout, *folder, o)

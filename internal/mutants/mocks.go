@@ -9,7 +9,9 @@ import (
 	"io"
 	"net/http/httptest"
 	"os"
+	"slices"
 	"sync"
+	"time"
 
 	"github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/internal/mocktarget"
@@ -49,11 +51,8 @@ func (m *mocks) close() {
 	}
 }
 
-func (m *mocks) start(s stage, fault string) (*mocktarget.Mock, error) {
-	options := mocktarget.Options{Dialect: s.dialect}
-	if fault != "" {
-		options.Faults = []string{fault}
-	}
+func (m *mocks) start(s stage, w *watcher) (*mocktarget.Mock, error) {
+	options := mocktarget.Options{Dialect: s.dialect, Faults: w.faults, Wrap: w.wrap}
 	if s.tls {
 		var err error
 		if options.TLS, err = m.certificate(); err != nil {
@@ -65,43 +64,54 @@ func (m *mocks) start(s stage, fault string) (*mocktarget.Mock, error) {
 }
 
 // run is a runFunc. What the dialect's profile documents as a deviation is Known.
-func (m *mocks) run(s stage, fault string, checks []check.Check) ([]reports.Result, error) {
-	options := check.Options{LoopbackOnly: true}
+func (m *mocks) run(s stage, faults []string, checks []check.Check) (seen observed, err error) {
+	options := check.Options{LoopbackOnly: true, Pause: time.Millisecond}
 	profile, err := target.FindProfile(s.dialect)
 	if err == nil && s.browser {
 		options.Browser, err = m.browser()
 	}
 	if err != nil {
-		return nil, err
+		return seen, err
 	}
-	mock, err := m.start(s, fault)
+	w := &watcher{faults: faults}
+	mock, err := m.start(s, w)
 	if err != nil {
-		return nil, err
+		return seen, err
 	}
 	defer mock.Close()
-	results, err := runChecks(mock.Config, options, checks)
-	run := reports.Run{Results: results}
-	run.Accept(profile.Deviations)
-	return run.Results, err
+	if err := w.countActs(); err != nil {
+		return seen, err
+	}
+	seen, stop := runChecks(mock.Config, options, checks)
+	(&reports.Run{Results: seen.results}).Accept(profile.Deviations)
+	seen.panics = w.caught()
+	if seen.idle, err = w.idle(); err != nil {
+		return seen, err
+	}
+	return seen, stop
 }
 
-func runChecks(config *target.Config, options check.Options, checks []check.Check) ([]reports.Result, error) {
+func runChecks(config *target.Config, options check.Options, checks []check.Check) (seen observed, err error) {
 	env := check.NewEnvironment(config, options)
-	env.Registered = func(target.Receipt) {} // they go with the mock
 	defer func() { _ = env.Close() }()
 	if stop := env.Open(context.Background()); stop != nil {
-		return nil, fmt.Errorf("%w: %s", errCannotJudge, stop.Reason)
+		return seen, fmt.Errorf("%w: %s", errCannotJudge, stop.Reason)
 	}
 	// As in a real run, the checks that disturb others go last.
-	var results []reports.Result
-	for _, alone := range []bool{false, true} {
+	for _, disturbs := range []bool{false, true} {
 		for _, c := range checks {
-			if c.RunsAlone(config) == alone {
-				result := env.Run(context.Background(), c).Result
-				result.Evidence = reports.Evidence{}
-				results = append(results, result)
+			if disturbs != (c.RunsAlone(config) || c.MayEndSessions()) {
+				continue
 			}
+			result := env.Run(context.Background(), c).Result
+			if slices.ContainsFunc(result.Evidence.Exchanges, isPage) {
+				seen.metPage = append(seen.metPage, c.ID)
+			}
+			result.Evidence = reports.Evidence{}
+			seen.results = append(seen.results, result)
 		}
 	}
-	return results, nil
+	return seen, nil
 }
+
+func isPage(e reports.Exchange) bool { return e.Kind == reports.Navigation && e.Status/100 != 3 }

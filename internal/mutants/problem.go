@@ -14,6 +14,8 @@ const (
 	unnoticed      problemKind = "UNNOTICED"
 	falseAlarm     problemKind = "FALSE ALARM"
 	untrueSkip     problemKind = "UNTRUE SKIP"
+	idle           problemKind = "IDLE"
+	panics         problemKind = "PANIC"
 	stopsTheRun    problemKind = "STOPS THE RUN"
 )
 

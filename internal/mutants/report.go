@@ -18,8 +18,11 @@ func (p *proof) report(w io.Writer) int {
 	declared, legalFaults := 0, map[string]bool{}
 	for _, t := range p.trials {
 		t.print(w, p.options.verbose)
-		if declared += len(t.declared); t.fault.Kind == legal {
-			legalFaults[t.fault.Name] = true
+		declared += len(t.declared)
+		for _, name := range t.faults {
+			if t.kind == legal {
+				legalFaults[name] = true
+			}
 		}
 	}
 	if !p.options.quick {
@@ -38,12 +41,12 @@ func (p *proof) report(w io.Writer) int {
 func (p *proof) printSpread(w io.Writer) {
 	var counts []int
 	for _, t := range p.trials {
-		if t.fault.Kind != defect || t.stage != homeOf(t.fault) {
+		if t.kind != defect || !t.sweep {
 			continue
 		}
 		findings, errors := len(t.with(reports.Fail, reports.Warn)), len(t.with(reports.Error))
 		if counts = append(counts, findings); findings+errors > cascade {
-			fmt.Fprintf(w, "%-15s %s: it trips %d checks and blocks %d\n", "CASCADE", t.fault.Name, findings, errors)
+			fmt.Fprintf(w, "%-15s %s: it trips %d checks and blocks %d\n", "CASCADE", t.name(), findings, errors)
 		}
 	}
 	if slices.Sort(counts); len(counts) > 0 {
@@ -53,7 +56,7 @@ func (p *proof) printSpread(w io.Writer) {
 }
 
 func (t *trial) print(w io.Writer, verbose bool) {
-	line := fmt.Sprintf("%-46s %-6s %s, %d run:", t.fault.Name, t.fault.Kind, t.stage, len(t.results))
+	line := fmt.Sprintf("%-46s %-6s %s, %d run:", t.name(), t.kind, t.stage, len(t.results))
 	if findings := t.with(reports.Fail, reports.Warn); len(findings) > 0 {
 		line += " " + ids(findings)
 	} else {
