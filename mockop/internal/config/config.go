@@ -23,7 +23,7 @@ type File struct {
 	Issuers []Issuer `yaml:"issuers" json:"issuers,omitempty"`
 	// Control guards the control API.
 	Control Control `yaml:"control" json:"control,omitzero"`
-	// MaxMemory bounds what requests can make all issuers keep, such as 512MiB. The process may take twice that, and 40 MB.
+	// MaxMemory bounds what requests can make all issuers keep, such as 512MiB. The process may take twice that, and 60 MB.
 	MaxMemory memory.Size `yaml:"max_memory" json:"max_memory"`
 }
 
