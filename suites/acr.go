@@ -105,22 +105,27 @@ func acrChecks() []Check {
 		ID: "acr.essential-met", Title: "An essential acr that the login meets is in the ID token",
 		Rule: Must(Core, "5.5.1.1"), Needs: Needs(Flag("claims_parameter_supported")),
 		Sends:    "A claims parameter that makes the acr of an ordinary login essential: as value, as values, and after an invented one. The same with the step-up acr, if there is one.",
-		Requires: "The sign-in succeeds, after a new login if need be, and the ID token's acr is that value.",
+		Requires: "The sign-in succeeds, after a new login if need be, and the ID token's acr is that value. Refusing the list with an invented value is a warning.",
 		Why:      "An app that demands a level rejects a token without it, and could sign nobody in.",
 		Mend:     "Compare the login's acr with each requested value, and return the one that it meets.",
 		Run: func(op *Session) {
 			app, config := op.App(), op.Provider.Config
-			expectMet := func(level string, demand Object) {
-				if response := app.Authorize(acrEssential(demand)); Expect(response).To(Succeed()) {
+			expectMet := func(level string, demand Object, ifRefused Rule) {
+				response := app.Authorize(acrEssential(demand))
+				op.Under(ifRefused, func() { Expect(response).To(Succeed()) })
+				if response.Succeeded() {
 					Expect(app.Redeem(response).IDToken()).To(HaveClaim("acr", Exactly(level)))
 				}
 			}
 			op.Case("an ordinary login", func() {
 				op.FreshBrowser()
 				level := acrOfLogin(op)
-				for _, demand := range []Object{{"values": []string{level}}, {"value": level}, {"values": []string{acrUnknown, level}}} {
-					op.Case(demand.JSON(), func() { expectMet(level, demand) })
+				for _, demand := range []Object{{"values": []string{level}}, {"value": level}} {
+					op.Case(demand.JSON(), func() { expectMet(level, demand, Must(Core, "5.5.1.1")) })
 				}
+				// The text does not say what a value that the provider has never heard of may bring.
+				mixed := Object{"values": []string{acrUnknown, level}}
+				op.Case(mixed.JSON(), func() { expectMet(level, mixed, Should(Core, "5.5.1.1")) })
 			})
 			if op.Has(acrStepUp) {
 				op.Case("the step-up acr", func() {

@@ -30,14 +30,14 @@ var (
 	consentPageShown = Probe("consent page", func(op *Session) *Lack {
 		op.App().Code()
 		if consentAskedAgainApp(op) == nil && !op.Has(consentAskedOfNewApps) && consentUnaskedApp(op) == nil {
-			return consentLack()
+			return consentNeverAsked()
 		}
 		return nil
 	})
 )
 
-func consentLack() *Lack {
-	return NotConfigured("No client of the target is shown a consent page, even with prompt=consent.",
+func consentNeverAsked() *Lack {
+	return NotConfigured("No client of the target is shown a consent page.",
 		"If the provider can ask for consent, add a client that requires it and that the first user has not yet allowed.")
 }
 
@@ -52,7 +52,7 @@ func consentOfNewApps(op *Session) consentFirstPage {
 }
 
 func consentShownTo(app *App) bool {
-	return app.Until(rpclient.ConsentPage).Authorize(consentPrompt).Met(rpclient.ConsentPage)
+	return app.Until(rpclient.ConsentPage).Authorize().Met(rpclient.ConsentPage)
 }
 
 // consentAskedAgainApp returns a client for which prompt=consent overrides the consent on record, or nil.
@@ -63,33 +63,51 @@ func consentAskedAgainApp(op *Session) *App {
 			return false
 		}
 		app.Code()
-		return consentShownTo(app)
+		return consentShownTo(app.With(consentPrompt))
 	})
 }
 
-// consentUnaskedApp returns a client that asks for a scope which the user has yet to allow, or nil.
+// consentUnaskedApp returns a client that asks for what the user has yet to allow, or nil.
 func consentUnaskedApp(op *Session) *App {
-	for _, scope := range []string{"openid", "profile", "email"} {
-		asking := func(app *App) bool { return consentShownTo(app.With(AlsoScope(scope))) }
-		if app := op.AppThat(MainClient, "is asked for consent to "+scope, asking); app != nil {
-			return app.With(AlsoScope(scope))
+	// The first scopes are those that other checks are least likely to allow.
+	unasked := func(app *App) *App {
+		for _, scopes := range [][]string{{"phone", "profile"}, {"profile"}, nil} {
+			asking := app.With(AlsoScope(scopes...))
+			response := asking.Until(rpclient.ConsentPage).Authorize()
+			if response.Met(rpclient.ConsentPage) {
+				return asking
+			}
+			if response.Grants() {
+				break
+			}
 		}
+		return nil
+	}
+	if app := op.AppThat(MainClient, "has yet to get consent", func(app *App) bool { return unasked(app) != nil }); app != nil {
+		return unasked(app)
 	}
 	return nil
+}
+
+// consentUnallowedApp returns an app whose request has no consent on record, or skips the check.
+func consentUnallowedApp(op *Session) *App {
+	if op.Has(consentAskedOfNewApps) {
+		return op.NewApp(MainClient)
+	}
+	app := consentUnaskedApp(op)
+	if app == nil {
+		op.Skip(consentNeverAsked())
+	}
+	return app
 }
 
 // consentApp returns an app whose request for a code leads to a consent page, for as
 // long as the user does not allow it. It needs consentPageShown.
 func consentApp(op *Session) *App {
-	app := consentAskedAgainApp(op)
-	switch {
-	case app != nil:
-	case op.Has(consentAskedOfNewApps):
-		app = op.NewApp(MainClient)
-	default:
-		app = consentUnaskedApp(op)
+	if app := consentAskedAgainApp(op); app != nil {
+		return app.With(consentPrompt)
 	}
-	return app.With(consentPrompt)
+	return consentUnallowedApp(op)
 }
 
 // consentAppFor is consentApp for the code flow. In another, it is the one client that has the response type.
@@ -103,7 +121,7 @@ func consentAppFor(op *Session, app *App, responseType string) *App {
 // consentAsked returns the response, or skips the case if the user has meanwhile allowed the request for good.
 func consentAsked(op *Session, response *Response) *Response {
 	if response.Grants() && !response.Met(rpclient.ConsentPage) {
-		op.Skip(consentLack())
+		op.Skip(consentNeverAsked())
 	}
 	return response
 }
@@ -126,7 +144,10 @@ func consentChecks() []Check {
 				})
 			}
 			op.EachResponseType(authorizeSignInTypes, func(app *App, responseType string) {
-				response := consentAsked(op, consentAppFor(op, app, responseType).Denying().Authorize())
+				response := consentAppFor(op, app, responseType).Denying().Authorize()
+				if responseType == "code" {
+					consentAsked(op, response)
+				}
 				if response.Met(rpclient.ConsentPage) {
 					Expect(response).To(ReturnError("access_denied", "consent_required"))
 				}

@@ -53,7 +53,9 @@ func hintChecks() []Check {
 					return
 				}
 				op.ClearBrowser()
-				Expect(app.AuthorizeUnmeetable(hinting)).To(GrantNothing(), NotCrash())
+				if response := app.AuthorizeUnmeetable(hinting); Expect(response).To(NotCrash()) && response.Grants() {
+					Expect(app.Redeem(response).IDToken()).To(HaveClaim("sub", Exactly(hint.Claims["sub"])))
+				}
 			})
 		},
 	}, {

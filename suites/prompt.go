@@ -28,7 +28,7 @@ func promptChecks() []Check {
 			op.App().Code()
 			op.FreshBrowser()
 			op.EachResponseType(authorizeSignInTypes, func(app *App, _ string) {
-				if response := app.Authorize(authorizeSilently); Expect(response).To(ReturnError()) {
+				if response := app.Authorize(authorizeSilently); Expect(response).To(promptReturnsError) {
 					Expect(response).To(ShowNoPage())
 				}
 			})
@@ -71,16 +71,21 @@ func promptChecks() []Check {
 		},
 	}, {
 		ID: "prompt.none-without-consent", Title: "With prompt=none and no consent on record, an error comes back",
-		Rule: Must(Core, "3.1.2.1"), Needs: Needs(SingleSignOn, consentAskedOfNewApps),
-		Sends:    "Silent requests of a new client for a user who is signed in: before the user was asked, and after a denial.",
+		Rule: Must(Core, "3.1.2.1"), Needs: Needs(SingleSignOn),
+		Sends:    "Silent requests that the user, who is signed in, has not allowed: before they were asked, and after a denial.",
 		Requires: "The browser returns with an error, and the user is shown nothing.",
 		Why:      "Otherwise any client gets the user's data just by asking silently.",
 		Mend:     "Where you would show the consent page, redirect with consent_required instead.",
 		Run: func(op *Session) {
 			op.App().Code()
-			app := op.NewApp(MainClient)
+			app := consentUnallowedApp(op)
 			expectError := func() {
-				Expect(promptUnlessCrashing(op, app.Authorize(authorizeSilently))).To(ReturnError(), ShowNoPage())
+				response := promptUnlessCrashing(op, app.Authorize(authorizeSilently))
+				// Other checks use a listed client too, and their user may have allowed it meanwhile.
+				if response.Grants() && op.Provider.IsStatic(app.Client) && !consentShownTo(app) {
+					op.Skip(consentNeverAsked())
+				}
+				Expect(response).To(ReturnError(), ShowNoPage())
 			}
 			op.Case("never asked", expectError)
 			op.Case("after a denial", func() {
@@ -218,6 +223,14 @@ func promptOffersAccounts(page rpclient.Page, usual *Response) bool {
 		return !usual.Met(page.Kind) && promptOtherAccount.MatchString(page.Text)
 	}
 	return !usual.Met(page.Kind) && page.Status < http.StatusBadRequest
+}
+
+// promptReturnsError does not call a crash a matter of wording, since the app gets no answer at all.
+func promptReturnsError(r *Response) []Mismatch {
+	if r.Crashed() {
+		return ReturnError().As(Withheld)(r)
+	}
+	return ReturnError()(r)
 }
 
 // promptAsksForLogin accepts the error too by which a provider says that it cannot.

@@ -160,7 +160,7 @@ func redirectURIChecks() []Check {
 				})
 			}
 			op.FreshBrowser()
-			op.Case("with an error", func() { Expect(app.Authorize(authorizeSilently)).To(redirectKeepsQuery) })
+			op.Case("prompt=none", func() { Expect(app.Authorize(authorizeSilently)).To(redirectKeepsQuery) })
 			op.Case("through a login", func() { Expect(app.Authorize()).To(Succeed(), redirectKeepsQuery) })
 		},
 	}, {

@@ -65,7 +65,7 @@ func stateChecks() []Check {
 			}
 			mixed := stateAwkward[0].value + stateAwkward[1].value + stateAwkward[2].value
 			op.FreshBrowser()
-			op.Case("with an error", func() {
+			op.Case("prompt=none", func() {
 				op.Need(promptNoneFails)
 				ordinary := op.App().Authorize(authorizeSilently)
 				response, exact := op.App().Authorize(authorizeSilently, Set("state", mixed)), Exactly(mixed)
@@ -117,7 +117,7 @@ func stateChecks() []Check {
 			app := op.App().With(Remove("state"))
 			Expect(app.Code()).To(HaveParam("state", Absent))
 			op.FreshBrowser()
-			op.Case("with an error", func() { Expect(app.Authorize(authorizeSilently)).To(HaveParam("state", Absent)) })
+			op.Case("prompt=none", func() { Expect(app.Authorize(authorizeSilently)).To(HaveParam("state", Absent)) })
 		},
 	}}
 }
