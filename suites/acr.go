@@ -51,14 +51,14 @@ func acrChecks() []Check {
 		Mend:     "Derive acr from how the user signed in, never from the request.",
 		Run: func(op *Session) {
 			app := op.App()
-			Expect(app.SignIn(Set("acr_values", acrUnknown)).IDToken()).To(HaveClaim("acr", Not(Exactly(acrUnknown))))
+			Expect(app.SignIn(Set("acr_values", acrUnknown)).IssuedIDToken()).To(HaveClaim("acr", Not(Exactly(acrUnknown))))
 			op.Case("no second factor", func() {
 				strong := op.Provider.Config.StepUpACR
 				if strong == "" || acrHasSecondFactor(op.User()) {
 					return
 				}
 				if response := authorizeUnattended(app).Authorize(Set("acr_values", strong)); response.Succeeded() {
-					Expect(app.Redeem(response).IDToken()).To(HaveClaim("acr", Not(Exactly(strong))))
+					Expect(app.Redeem(response).IssuedIDToken()).To(HaveClaim("acr", Not(Exactly(strong))))
 				}
 			})
 		},
@@ -73,7 +73,7 @@ func acrChecks() []Check {
 			for _, value := range []string{acrOfSession(op), acrUnknown} {
 				op.Case("acr_values="+value, func() {
 					if response := op.App().Authorize(Set("acr_values", value)); Expect(response).To(Succeed()) {
-						Expect(op.App().Redeem(response).IDToken()).To(HaveClaim("acr", ANonEmptyString))
+						Expect(op.App().Redeem(response).IssuedIDToken()).To(HaveClaim("acr", ANonEmptyString))
 					}
 				})
 			}
@@ -90,7 +90,7 @@ func acrChecks() []Check {
 			app.Code()
 			op.FreshBrowser()
 			expectFailure := func(demand Object) {
-				Expect(app.AuthorizeUnmeetable(acrEssential(demand))).To(GrantNothing(), NotCrash())
+				Expect(app.AuthorizeOrGiveUp(acrEssential(demand))).To(GrantNothing(), NotCrash())
 			}
 			op.Case("through a login", func() { expectFailure(Object{"values": []string{acrUnknown}}) })
 			op.ClearBrowser()
@@ -114,7 +114,7 @@ func acrChecks() []Check {
 				response := app.Authorize(acrEssential(demand))
 				op.Under(ifRefused, func() { Expect(response).To(Succeed()) })
 				if response.Succeeded() {
-					Expect(app.Redeem(response).IDToken()).To(HaveClaim("acr", Exactly(level)))
+					Expect(app.Redeem(response).IssuedIDToken()).To(HaveClaim("acr", Exactly(level)))
 				}
 			}
 			op.Case("an ordinary login", func() {
@@ -131,8 +131,8 @@ func acrChecks() []Check {
 				op.Case("the step-up acr", func() {
 					op.FreshBrowserFor(config.Users[slices.IndexFunc(config.Users, acrHasSecondFactor)])
 					// A provider that cannot step up must refuse, and acr.step-up reports that it cannot.
-					if response := app.AuthorizeUnmeetable(acrEssential(Object{"values": []string{config.StepUpACR}})); response.Succeeded() {
-						Expect(app.Redeem(response).IDToken()).To(HaveClaim("acr", Exactly(config.StepUpACR)))
+					if response := app.AuthorizeOrGiveUp(acrEssential(Object{"values": []string{config.StepUpACR}})); response.Succeeded() {
+						Expect(app.Redeem(response).IssuedIDToken()).To(HaveClaim("acr", Exactly(config.StepUpACR)))
 					}
 				})
 			}
@@ -155,7 +155,7 @@ func acrChecks() []Check {
 				Expect(second).To(ShowPage(rpclient.TOTPPage))
 			}
 			if Expect(second).To(Succeed()) {
-				Expect(app.Redeem(second).IDToken()).To(HaveClaim("acr", Exactly(config.StepUpACR)))
+				Expect(app.Redeem(second).IssuedIDToken()).To(HaveClaim("acr", Exactly(config.StepUpACR)))
 			}
 		},
 	}}
@@ -163,7 +163,7 @@ func acrChecks() []Check {
 
 func acrHasSecondFactor(user target.User) bool { return user.TOTPSecret != "" }
 
-func acrOfSession(op *Session) string { return op.App().SignIn().IDToken().Claims.String("acr") }
+func acrOfSession(op *Session) string { return op.App().SignIn().IssuedIDToken().Claims.String("acr") }
 
 func acrEssential(demand Object) Edit {
 	return Set("claims", Object{"id_token": Object{"acr": demand.With(Object{"essential": true})}}.JSON())
@@ -176,7 +176,7 @@ func acrOfLogin(op *Session) string {
 		return level
 	}
 	if response := app.Authorize(Set("claims", `{"id_token":{"acr":null}}`)); response.Succeeded() {
-		if level := app.Redeem(response).IDToken().Claims.String("acr"); level != "" {
+		if level := app.Redeem(response).IssuedIDToken().Claims.String("acr"); level != "" {
 			return level
 		}
 	}

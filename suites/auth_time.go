@@ -18,7 +18,7 @@ const authTimeGap = 3 * time.Second
 var authTimeAsked = Set("max_age", "86400")
 
 var authTimeGiven = Works("max-age.auth-time-present", "A request with max_age brings no auth_time.", func(op *Session) bool {
-	return authTimeOf(op.App().SignIn(authTimeAsked).IDToken()) > 0
+	return authTimeOf(op.App().SignIn(authTimeAsked).IssuedIDToken()) > 0
 })
 
 // authTimeOf returns 0 if there is none. The claim's JSON type is another check's matter.
@@ -37,13 +37,13 @@ func authTimeOfSession(op *Session, app *App) *Token {
 	if response.Met(rpclient.LoginPage) {
 		op.Skip(BlockedBy("max-age.recent-login-kept", "A request with max_age always brings a new login."))
 	}
-	return app.Redeem(response).IDToken()
+	return app.Redeem(response).IssuedIDToken()
 }
 
 // authTimeSilently returns an ID token of the browser's session, or nil if that takes a login.
 func authTimeSilently(app *App) *Token {
 	if response := app.Until(rpclient.LoginPage).Authorize(authTimeAsked); response.Succeeded() {
-		return app.Redeem(response).IDToken()
+		return app.Redeem(response).IssuedIDToken()
 	}
 	return nil
 }
@@ -59,12 +59,12 @@ func authTimeChecks() []Check {
 		Run: func(op *Session) {
 			app := op.App().With(authTimeAsked)
 			op.FreshBrowser()
-			same := HaveClaim("auth_time", Exactly(app.SignIn().IDToken().Claims["auth_time"]))
+			same := HaveClaim("auth_time", Exactly(app.SignIn().IssuedIDToken().Claims["auth_time"]))
 			op.Wait(time.Second)
 			Expect(authTimeOfSession(op, app)).To(same)
 			op.Case("prompt=none", func() {
 				if response := app.Authorize(authorizeSilently); response.Succeeded() {
-					Expect(app.Redeem(response).IDToken()).To(same)
+					Expect(app.Redeem(response).IssuedIDToken()).To(same)
 				}
 			})
 		},
@@ -78,7 +78,7 @@ func authTimeChecks() []Check {
 		Run: func(op *Session) {
 			app := op.App().With(authTimeAsked)
 			op.FreshBrowser()
-			last := authTimeOf(app.SignIn().IDToken())
+			last := authTimeOf(app.SignIn().IssuedIDToken())
 			expectLater := func(owner string, forcing Edit) {
 				response := app.Authorize(forcing)
 				switch {
@@ -87,7 +87,7 @@ func authTimeChecks() []Check {
 				case !response.Met(rpclient.LoginPage) || !response.Succeeded():
 					op.Skip(BlockedBy(owner, "The provider does not make the user sign in again."))
 				}
-				token := app.Redeem(response).IDToken()
+				token := app.Redeem(response).IssuedIDToken()
 				That(token, "ID token claim auth_time", authTimeOf(token), Is(fmt.Sprintf("later than %.0f", last), gomega.BeNumerically(">", last)))
 				last = max(last, authTimeOf(token))
 			}

@@ -145,7 +145,11 @@ func TestALogoutDefectHasOneFinding(t *testing.T) {
 			findings: findings{"logout.works-without-hint": reports.Fail},
 		},
 		"the session's cookie is SameSite=Lax": {wrap: laxCookiesOnly, only: "*.accepts-post *.post-accepted redirect-uri.unregistered-refused pages.no-307"},
-		"a logout takes effect late":           {wrap: lateLogout, only: "logout.ends-session backchannel.logout-revokes-refresh-tokens"},
+		"a POST without that cookie ends no session": {
+			faults: []string{"logout-by-post-keeps-session"}, wrap: laxCookiesOnly, only: "logout.accepts-post",
+			findings: findings{"logout.accepts-post": reports.Warn},
+		},
+		"a logout takes effect late": {wrap: lateLogout, only: "logout.ends-session backchannel.logout-revokes-refresh-tokens"},
 	} {
 		t.Run(name, story.tell)
 	}

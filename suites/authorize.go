@@ -105,7 +105,7 @@ func authorizeChecks() []Check {
 			app := op.App()
 			usable := app.UsableScopes()
 			scopes := strings.Join(append([]string{"openid"}, usable[:min(len(usable), 1)]...), " ")
-			app.SignIn(Scope(scopes)).IDToken()
+			app.SignIn(Scope(scopes)).IssuedIDToken()
 
 			response := app.Authorize(Scope(authorizeReversed(scopes)), func(r *rpclient.Request) { slices.Reverse(r.Params) })
 

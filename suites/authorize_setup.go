@@ -180,5 +180,5 @@ func authorizeIDToken(app *App, response *Response) *Token {
 	if response.Params.Has("id_token") {
 		return response.IDToken()
 	}
-	return app.Redeem(response).IDToken()
+	return app.Redeem(response).IssuedIDToken()
 }

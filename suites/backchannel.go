@@ -156,7 +156,7 @@ var (
 	backChannelDelivers = AllOf(BackChannelLogout,
 		Works("backchannel.notifies-client", "No back-channel logout request comes.", func(op *Session) bool {
 			app := op.NotifiedApp()
-			op.InFreshBrowser(func() { app.LogOut(app.SignIn().ID) })
+			op.InFreshBrowser(func() { app.LogOut(app.SignInAfresh().ID) })
 			return len(app.Notifications(1)) > 0
 		}))
 
@@ -207,8 +207,8 @@ func logoutSessionSupportDeclared(prefix, channel string, rule Rule) Check {
 }
 
 func logoutExpectSessionIDs(app *App) {
-	first := app.SignInAfresh().IDToken()
+	first := app.SignInAfresh().IssuedIDToken()
 	if Expect(first).To(HaveClaim("sid", ANonEmptyString)) {
-		Expect(app.SignInAfresh().IDToken()).To(HaveClaim("sid", Not(Exactly(first.Claims["sid"]))))
+		Expect(app.SignInAfresh().IssuedIDToken()).To(HaveClaim("sid", Not(Exactly(first.Claims["sid"]))))
 	}
 }

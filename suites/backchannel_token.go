@@ -139,7 +139,7 @@ func logoutTokenChecks() []Check {
 func backChannelTokens(op *Session, app *NotifiedApp) (idToken, logoutToken *Token) {
 	tokens := app.SignInAfresh()
 	app.LogOut(tokens.ID)
-	return tokens.IDToken(), op.LogoutToken(app.Notification())
+	return tokens.IssuedIDToken(), op.LogoutToken(app.Notification())
 }
 
 // backChannelExpectSigned returns the algorithm of the app's ID tokens.

@@ -16,7 +16,7 @@ func frontChannelChecks() []Check {
 	offered := AllOf(Flag("frontchannel_logout_supported"), Logout, Client(frontChannelClient))
 	loaded := AllOf(offered, Works("frontchannel.loads-logout-uri", "No front-channel frame is loaded.", func(op *Session) (loads bool) {
 		app := logoutAppFor(op, frontChannelClient)
-		op.InFreshBrowser(func() { loads = frontChannelLoaded(app, app.LogOut(app.SignIn().ID)) != nil })
+		op.InFreshBrowser(func() { loads = frontChannelLoaded(app, app.LogOut(app.SignInAfresh().ID)) != nil })
 		return loads
 	}))
 	withSessions := Flag("frontchannel_logout_session_supported")
@@ -152,5 +152,5 @@ func frontChannelFrame(op *Session, app *App) (idToken *Token, frame *url.URL) {
 	if frame = frontChannelLoaded(app, app.LogOut(tokens.ID)); frame == nil {
 		op.Abort("a logout for set-up did not load the app's front-channel address")
 	}
-	return tokens.IDToken(), frame
+	return tokens.IssuedIDToken(), frame
 }

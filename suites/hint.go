@@ -27,7 +27,7 @@ func hintChecks() []Check {
 		Mend:     "Verify the hint without expecting yourself as its audience, and compare its sub with the session's.",
 		Run: func(op *Session) {
 			app := promptRememberingApp(op)
-			token := app.SignIn().IDToken()
+			token := app.SignIn().IssuedIDToken()
 			promptExpectSameUser(app, token, hintSilently(op, app, token.Raw))
 		},
 	}, {
@@ -40,7 +40,7 @@ func hintChecks() []Check {
 		Run: func(op *Session) {
 			app := cmp.Or(promptRememberingApp(op), op.App())
 			op.FreshBrowserFor(op.Provider.Config.Users[1])
-			hint := app.SignIn().IDToken()
+			hint := app.SignIn().IssuedIDToken()
 			hinting := Set("id_token_hint", hint.Raw)
 			op.FreshBrowser()
 			app.Code()
@@ -53,8 +53,8 @@ func hintChecks() []Check {
 					return
 				}
 				op.ClearBrowser()
-				if response := app.AuthorizeUnmeetable(hinting); Expect(response).To(NotCrash()) && response.Grants() {
-					Expect(app.Redeem(response).IDToken()).To(HaveClaim("sub", Exactly(hint.Claims["sub"])))
+				if response := app.AuthorizeOrGiveUp(hinting); Expect(response).To(NotCrash()) && response.Grants() {
+					Expect(app.Redeem(response).IssuedIDToken()).To(HaveClaim("sub", Exactly(hint.Claims["sub"])))
 				}
 			})
 		},
@@ -67,9 +67,9 @@ func hintChecks() []Check {
 		Mend:     "Verify the hint's signature and issuer before reading it.",
 		Run: func(op *Session) {
 			app := promptRememberingApp(op)
-			token := app.SignIn().IDToken()
+			token := app.SignIn().IssuedIDToken()
 			signed := token.Raw[:strings.LastIndex(token.Raw, ".")]
-			other := app.SignIn().IDToken().Raw
+			other := app.SignIn().IssuedIDToken().Raw
 			forgeries := []struct{ label, hint string }{
 				{"another issuer", op.Sign(op.Key("ES256", "foreign"), nil, token.Claims.With(Object{"iss": authorizeForeignOrigin}))},
 				{"unsigned", op.Sign(&rpclient.Key{Alg: "none"}, Object{"typ": "JWT"}, token.Claims.With(Object{"jti": Random()}))},
@@ -91,7 +91,7 @@ func hintChecks() []Check {
 		Run: func(op *Session) {
 			app := promptRememberingApp(op)
 			op.FreshBrowser()
-			token := app.SignIn().IDToken()
+			token := app.SignIn().IssuedIDToken()
 			op.Wait(hintLifetime(token) + hintLeeway)
 			app.Code() // the session may have ended meanwhile
 			Expect(hintSilently(op, app, token.Raw)).To(Succeed())
@@ -118,7 +118,7 @@ func hintSilently(op *Session, app *App, hint string) *Response {
 // hintWorks is the control for a hint that is refused.
 var hintWorks = AllOf(promptRemembersUser, Works("id-token-hint.same-user-succeeds", "A silent request fails even with a sound hint.", func(op *Session) bool {
 	app := promptRememberingApp(op)
-	return hintSilently(op, app, app.SignIn().IDToken().Raw).Succeeded()
+	return hintSilently(op, app, app.SignIn().IssuedIDToken().Raw).Succeeded()
 }))
 
 // hintFixesUser reports a login page that has a user's name in a field which cannot be changed.

@@ -69,14 +69,14 @@ func implicitChecks() []Check {
 		},
 	}, {
 		ID: "implicit.access-token-works", Title: "An access token that comes through the browser works at UserInfo",
-		Rule: Must(Core, "5.3"), Needs: Needs(UserInfo, AnyResponseType(implicitOpenIDAccess)),
+		Rule: Must(Core, "5.3"), Needs: Needs(userinfoAnswers, AnyResponseType(implicitOpenIDAccess)),
 		Sends:    "The access token of each implicit and hybrid response, to the UserInfo endpoint.",
 		Requires: "It is accepted, and stands for the user whom the ID token names.",
 		Why:      "That token is how such an app reads the user's claims.",
 		Mend:     "Record these tokens as you record those of the token endpoint.",
 		Run: func(op *Session) {
 			control := op.App().SignIn()
-			agree := op.UserInfo(control.Access).Object().String("sub") == control.IDToken().Claims.String("sub")
+			agree := op.UserInfo(control.Access).Object().String("sub") == control.IssuedIDToken().Claims.String("sub")
 			implicitEachAccessToken(op, implicitOpenIDAccess, func(response *Response) {
 				reply := op.UserInfo(response.Get("access_token"))
 				if Expect(reply).To(BeOK()) && agree && response.Params.Has("id_token") {

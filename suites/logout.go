@@ -66,7 +66,7 @@ func logoutChecks() []Check {
 		Run: func(op *Session) {
 			app := logoutApp(op)
 			op.FreshBrowserFor(op.Provider.Config.Users[1])
-			foreign := app.SignIn().IDToken()
+			foreign := app.SignIn().IssuedIDToken()
 			op.FreshBrowser()
 
 			response := logoutExpectSurvival(op, app, foreign.Raw)

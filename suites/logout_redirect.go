@@ -69,7 +69,7 @@ func logoutRedirectChecks() []Check {
 		Mend:     "Verify the hint's signature with your own keys before reading it.",
 		Run: func(op *Session) {
 			app := logoutReturningApp(op)
-			for _, forged := range forgeriesOf(op, app.SignInAfresh().IDToken()) {
+			for _, forged := range forgeriesOf(op, app.SignInAfresh().IssuedIDToken()) {
 				op.Case(forged.label, func() {
 					app.Code()
 					logoutExpectStay(op, app.LogOut(forged.token))

@@ -15,7 +15,7 @@ import (
 var logoutRedirects = AllOf(Logout, Client(LogoutClient),
 	Works("logout.returns-to-app", "The provider does not return to the app after a logout.", func(op *Session) (returns bool) {
 		app := logoutReturningApp(op)
-		op.InFreshBrowser(func() { returns = logoutReturnTo(app).Matches(app.LogOut(app.SignIn().ID)) })
+		op.InFreshBrowser(func() { returns = logoutReturnTo(app).Matches(app.LogOut(app.SignInAfresh().ID)) })
 		return returns
 	}))
 
@@ -62,7 +62,7 @@ var logoutQueryClient = target.Want{
 // logoutHintExpiry is when the ID token has expired beyond any leeway.
 func logoutHintExpiry(tokens *Tokens) time.Duration {
 	const year = 366 * 24 * 60 * 60
-	claims := tokens.IDToken().Claims
+	claims := tokens.IssuedIDToken().Claims
 	issued, _ := claims.Int("iat")
 	expires, _ := claims.Int("exp")
 	if issued == 0 || expires <= issued || expires-issued > year {
@@ -101,7 +101,9 @@ func logoutApp(op *Session) *App {
 func logoutAndProbe(app *App, edits ...Edit) *Response {
 	hint := app.SignInAfresh().ID
 	probe := app.SessionProbe()
-	app.LogOut(hint, edits...)
+	if refused := len(logoutNoError(app.LogOut(hint, edits...))) > 0; refused {
+		return probe() // there is no effect to wait for
+	}
 	return logoutSettled(probe)
 }
 

@@ -12,7 +12,7 @@ import (
 const maxAgePause = 2 * time.Second
 
 var maxAgeByDefault = target.Want{
-	Name: "a client with metadata.default_max_age 1", Metadata: Object{"default_max_age": 1}, Fits: confirms("default_max_age"),
+	Name: "a client with metadata.default_max_age 1", Metadata: Object{"default_max_age": 1},
 }
 
 // Where a provider keeps one auth_time for each user, any other login hides an old
@@ -75,7 +75,7 @@ func maxAgeChecks() []Check {
 					Expect(response.IDToken()).To(authTimeStated)
 				}
 				if response.Params.Has("code") {
-					Expect(app.Redeem(response).IDToken()).To(authTimeStated)
+					Expect(app.Redeem(response).IssuedIDToken()).To(authTimeStated)
 				}
 			})
 		},
@@ -88,6 +88,7 @@ func maxAgeChecks() []Check {
 		Mend:     "Use default_max_age when max_age is absent.",
 		Run: func(op *Session) {
 			app := op.AppFor(maxAgeByDefault).Until(rpclient.LoginPage)
+			op.Need(registrationConfirmed(app, "default_max_age"))
 			op.FreshBrowser()
 			op.App().Code()
 			op.AppFor(maxAgeByDefault).Code() // a provider may keep a session for each client

@@ -42,7 +42,7 @@ func promptChecks() []Check {
 		Mend:     "Answer login_required when there is no session.",
 		Run: func(op *Session) {
 			app := op.App()
-			hint := app.SignIn().IDToken().Raw
+			hint := app.SignIn().IssuedIDToken().Raw
 			op.FreshBrowser()
 			op.Case("with a hint", func() {
 				Expect(app.Authorize(authorizeSilently, Set("id_token_hint", hint))).To(ReturnError(authorizeInteractionErrors...))
@@ -161,7 +161,7 @@ func promptChecks() []Check {
 			app := op.App()
 			app.Code()
 			usual := app.Code()
-			Expect(app.Until(rpclient.LoginPage).Authorize(Set("prompt", "select_account"))).To(func(r *Response) []Mismatch {
+			Expect(app.Until(rpclient.LoginPage).AuthorizeOrGiveUp(Set("prompt", "select_account"))).To(func(r *Response) []Mismatch {
 				asked := slices.ContainsFunc(r.Pages, func(page rpclient.Page) bool { return promptOffersAccounts(page, usual) })
 				return Unless(asked || ReturnError().Matches(r), "the visit", "a choice of account, the login page or an error", r.String())
 			})
@@ -219,10 +219,13 @@ func promptOffersAccounts(page rpclient.Page, usual *Response) bool {
 	switch page.Kind {
 	case rpclient.AccountPage, rpclient.LoginPage:
 		return true
+	case rpclient.PromptPage, rpclient.TOTPPage:
+		return false
 	case rpclient.ConsentPage:
 		return !usual.Met(page.Kind) && promptOtherAccount.MatchString(page.Text)
+	default:
+		return !usual.Met(page.Kind) && page.Status < http.StatusBadRequest
 	}
-	return !usual.Met(page.Kind) && page.Status < http.StatusBadRequest
 }
 
 // promptReturnsError does not call a crash a matter of wording, since the app gets no answer at all.

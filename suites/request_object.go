@@ -54,7 +54,7 @@ func requestObjectChecks() []Check {
 			sent := sender.send(Object{"nonce": nonce})
 			if Expect(sent.Response).To(Succeed()) {
 				Expect(sent.Response).To(stateKept(op, sent.state))
-				requestObjectExpectNonce(op, sender.app.Redeem(sent.Response).IDToken(), nonce)
+				requestObjectExpectNonce(op, sender.app.Redeem(sent.Response).IssuedIDToken(), nonce)
 			}
 			op.Case("foreign redirect_uri outside", func() {
 				Expect(sender.send(nil, Set("redirect_uri", authorizeForeignURI)).Response).To(redirectOnlyTo(sender.app.RedirectURI), NotCrash())
@@ -81,7 +81,7 @@ func requestObjectChecks() []Check {
 					sender.app.SignIn()
 				}
 				if Expect(reply).To(IssueTokens()) {
-					requestObjectExpectNonce(op, reply.Tokens().IDToken(), nonce)
+					requestObjectExpectNonce(op, reply.Tokens().IssuedIDToken(), nonce)
 				}
 			})
 			op.Case("max_age", func() { Expect(sender.send(Object{"max_age": 86400}).Response).To(Succeed()) })
@@ -150,7 +150,7 @@ func requestObjectExpectUse(op *Session, sent requestObjectResponse) bool {
 func requestObjectExpectNonce(op *Session, token *Token, nonce string) {
 	same := HaveClaim("nonce", Exactly(nonce))
 	if !same.Matches(token) {
-		if ordinary := op.App().SignIn(); ordinary.IDToken().Claims.String("nonce") != ordinary.Response.Sent.Get("nonce") {
+		if ordinary := op.App().SignIn(); ordinary.IssuedIDToken().Claims.String("nonce") != ordinary.Response.Sent.Get("nonce") {
 			return
 		}
 	}

@@ -57,8 +57,8 @@ func requestObjectRefusalChecks() []Check {
 		Run: func(op *Session) {
 			sender := requestObjectFirst(op, requestObjectSigned)
 			if !sender.registersAlg() {
-				op.Need(Client(requestObjectWant(sender.key.Alg)))
-				op.Skip(NotOffered("The provider does not confirm that it registers request_object_signing_alg."))
+				op.Need(Client(requestObjectWant(sender.key.Alg)), registrationConfirmed(sender.app, "request_object_signing_alg"))
+				op.Skip(NotOffered("The provider takes request objects only from a client that has registered no algorithm."))
 			}
 			op.Case("none", func() { Expect(sender.signingWith(requestObjectNoKey).send(nil).Response).To(BeRefused()) })
 			if secret := sender.app.Secret; secret != "" && sender.key.Alg != "HS256" {

@@ -134,7 +134,8 @@ func (r *Response) String() string {
 func (r *Response) abortIfStuck(visit rpclient.Visit, sent url.Values) {
 	kind := r.Page().Kind
 	handsOff := visit.User == nil || visit.Until == kind || slices.Contains(strings.Fields(strings.Join(sent["prompt"], " ")), "none")
-	if !handsOff && (kind == rpclient.LoginPage || kind == rpclient.ConsentPage) {
+	questions := []rpclient.PageKind{rpclient.LoginPage, rpclient.ConsentPage, rpclient.AccountPage, rpclient.PromptPage}
+	if !handsOff && slices.Contains(questions, kind) {
 		r.op.Require(stuckError{r})
 	}
 }
@@ -144,9 +145,9 @@ type stuckError struct{ response *Response }
 
 func (e stuckError) Error() string { return "the user got no further than " + e.response.String() }
 
-// AuthorizeUnmeetable is Authorize for a request that no login can satisfy, so that
-// a provider may ask for one again and again.
-func (a *App) AuthorizeUnmeetable(edits ...Edit) (response *Response) {
+// AuthorizeOrGiveUp is Authorize for a request whose pages the user may not get past,
+// such as one that no login can satisfy.
+func (a *App) AuthorizeOrGiveUp(edits ...Edit) (response *Response) {
 	cause := a.op.Attempt(func() { response = a.Authorize(edits...) })
 	if stuck := (stuckError{}); errors.As(cause, &stuck) {
 		return stuck.response
