@@ -5,13 +5,28 @@ import (
 	"github.com/opvet/opvet/rpclient"
 )
 
-var claimsParameter = Flag("claims_parameter_supported")
+// claimsParameter needs the parameter to be advertised, or to be seen at work.
+var claimsParameter = Probe("the claims parameter", func(op *Session) *Lack {
+	if op.Has(Flag("claims_parameter_supported")) {
+		return nil
+	}
+	works := false
+	_ = op.Attempt(func() { // a provider may refuse what it does not offer
+		app, name := op.App(), claimsOneOfUser(op)
+		asking := claimsAsk(Object{"id_token": Object{name: nil}})
+		works = name != "" && !idTokenOf(app).Claims.Has(name) && idTokenOf(app, asking).Claims.Has(name)
+	})
+	if !works {
+		return NotOffered("The provider does not set claims_parameter_supported, and is not seen to act on the parameter.")
+	}
+	return nil
+})
 
 func claimsParameterChecks() []Check {
 	essential := Object{"essential": true}
 	return []Check{{
 		ID: "claims.parameter-honoured", Title: "A claim that is asked for by name is returned where it was asked for",
-		Rule: May(Core, "5.5"), Needs: Needs(claimsParameter, claimsUserHasOne),
+		Rule: May(Core, "5.5"), Needs: Needs(Flag("claims_parameter_supported"), claimsUserHasOne),
 		Sends:    "Sign-ins with the scope openid and a claims parameter that names a claim which the user is seen to have, for the ID token and for UserInfo.",
 		Requires: "The claim is in that place.",
 		Why:      "Discovery says that the parameter is supported, so clients use it in place of broad scopes.",

@@ -114,7 +114,7 @@ func claimsScopeChecks() []Check {
 				op.Skip(claimsNoScope(app))
 			}
 
-			token := app.Granted(claimsAllScopes(op, app)).IDToken()
+			token := app.Granted(claimsAllScopes(op, app)).IssuedIDToken()
 
 			for _, scope := range claimsScopes {
 				if claimsIn(known, scope) != nil && slices.Contains(claimsAllowedScopes(op, app), scope) {

@@ -7,6 +7,9 @@ import (
 	. "github.com/opvet/opvet/internal/check"
 )
 
+// clientConfigTokenBits lets a random UUID pass, since RFC 7592 asks for "sufficient entropy" and names no number.
+const clientConfigTokenBits = 120
+
 func clientConfigChecks() []Check {
 	return []Check{{
 		ID: "client-config.read", Title: "A client can read its registration",
@@ -88,7 +91,7 @@ func clientConfigChecks() []Check {
 				tokens[i] = client.token()
 				registrationRelease(op, client.metadata)
 			}
-			op.That("the bits that registration access tokens have room for", entropyCeiling(tokens), entropyAtLeast(entropyRequired))
+			op.That("the bits that registration access tokens have room for", entropyCeiling(tokens), entropyAtLeast(clientConfigTokenBits))
 		},
 	}, {
 		ID: "client-config.allows-scripts", Title: "A browser app can read its registration",

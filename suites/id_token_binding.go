@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
+	"github.com/opvet/opvet/reports"
 	"github.com/opvet/opvet/suites/target"
 )
 
@@ -129,7 +130,7 @@ func idTokenExpectInBrowser(responseTypes []string, matcher Matcher[*Token]) fun
 				}
 				op.Skip(BlockedBy(owner, "No ID token comes through the browser."))
 			}
-			Expect(response.IDToken()).To(matcher)
+			Expect(response.IssuedIDToken()).To(matcher)
 		})
 	}
 }
@@ -184,8 +185,17 @@ func idTokenCompareHybrid(op *Session, same, shared []string) {
 				expected = Exactly(front.Claims[name])
 			}
 			if slices.Contains(same, name) || front.Claims.Has(name) && back.Claims.Has(name) {
-				That(back, "the second ID token's "+name, Member(back.Claims, name), expected)
+				op.As(idTokenKindOfChange(name), func() { That(back, "the second ID token's "+name, Member(back.Claims, name), expected) })
 			}
 		}
 	})
+}
+
+// idTokenKindOfChange lets repeats alone clear a changed auth_time: some providers keep
+// it for each user, so that another check's login moves it.
+func idTokenKindOfChange(claim string) reports.MismatchKind {
+	if claim == "auth_time" {
+		return Withheld
+	}
+	return Given
 }

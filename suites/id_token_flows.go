@@ -51,7 +51,7 @@ func idTokensIfAny(app *App, edits ...Edit) []idTokenIssue {
 	var issues []idTokenIssue
 	response := app.Authorize(edits...)
 	if response.Get("id_token") != "" {
-		issues = append(issues, idTokenIssue{response.IDToken(), app, response, true, response.Get("access_token")})
+		issues = append(issues, idTokenIssue{response.IssuedIDToken(), app, response, true, response.Get("access_token")})
 	}
 	if response.Get("code") == "" {
 		return issues

@@ -5,14 +5,11 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	. "github.com/opvet/opvet/internal/check"
 	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
 )
-
-const idTokenDotsInJWE = 4
 
 var (
 	idTokenCompact  = regexp.MustCompile(`^[A-Za-z0-9_-]+\.[A-Za-z0-9_-]+\.[A-Za-z0-9_-]*$`)
@@ -36,22 +33,25 @@ func idTokenSignatureChecks() []Check {
 	return []Check{{
 		ID: "id-token.compact-form", Title: "The ID token is a JWS in compact form",
 		Rule:     Must(RFC7515, "7.1"),
-		Sends:    "A sign-in with the code flow.",
-		Requires: "The token is three parts in base64url with no padding, joined by dots.",
+		Sends:    "A sign-in with the code flow, and with the response types id_token and code id_token where they are on offer.",
+		Requires: "The token is three parts in base64url with no padding, joined by dots, of which the first two are JSON objects.",
 		Why:      "Strict JOSE libraries refuse anything else.",
 		Mend:     "Use the URL-safe alphabet and drop the padding, in the signature too.",
 		Run: func(op *Session) {
-			tokens := op.App().SignIn()
-			if tokens.ID == "" || strings.Count(tokens.ID, ".") == idTokenDotsInJWE {
-				tokens.IssuedIDToken() // skips, with the reason
-			}
-			readable := Where("a JWT whose header and payload are JSON objects", func(raw string) bool {
-				_, err := rpclient.ParseJWT(raw)
-				return err == nil
+			op.EachResponseType([]string{"code", "id_token", "code id_token"}, func(app *App, responseType string) {
+				response := app.Granted()
+				if raw := response.Get("id_token"); raw != "" && !IsEncrypted(raw) {
+					That(response, "the ID token that came through the browser", idTokenForm(raw), Exactly(idTokenWellFormed))
+				}
+				if responseType != "code" {
+					return
+				}
+				tokens := app.Redeem(response)
+				if tokens.ID == "" || IsEncrypted(tokens.ID) {
+					tokens.IssuedIDToken() // skips, with the reason
+				}
+				That(tokens.Reply, "the ID token", idTokenForm(tokens.ID), Exactly(idTokenWellFormed))
 			})
-			if Expect(tokens.Reply).To(HaveMember("id_token", Matching("three base64url parts with no padding", idTokenCompact))) {
-				Expect(tokens.Reply).To(HaveMember("id_token", readable))
-			}
 		},
 	}, {
 		ID: "id-token.signature", Title: "The ID token's signature verifies",
@@ -178,7 +178,7 @@ func idTokenSignatureChecks() []Check {
 			alg := Words("no token")
 			if op.Has(Client(idTokenUnsignedImplicitClient)) {
 				if response := op.AppFor(idTokenUnsignedImplicitClient).Authorize(Set("response_type", "id_token")); response.Get("id_token") != "" {
-					alg = Words(response.IDToken().Header.String("alg"))
+					alg = Words(response.IssuedIDToken().Header.String("alg"))
 				}
 			}
 			op.That("the algorithm", alg, Where("a refusal, or any but none", func(alg Words) bool { return alg != "none" }))
@@ -221,6 +221,18 @@ func idTokenSignatureChecks() []Check {
 			})
 		},
 	}}
+}
+
+const idTokenWellFormed Words = "three base64url parts with no padding"
+
+func idTokenForm(raw string) Words {
+	if _, err := rpclient.ParseJWT(raw); err != nil {
+		return Words("no JWT, as " + err.Error())
+	}
+	if !idTokenCompact.MatchString(raw) {
+		return "parts with padding or line breaks"
+	}
+	return idTokenWellFormed
 }
 
 // idTokenSigners returns the entries of the key that signed a token. A bad

@@ -148,6 +148,7 @@ func TestAnIdentityDefectHasOneFinding(t *testing.T) {
 		"discovery-no-jwks-uri":             {"discovery.required-members keys.* id-token.signature", "discovery.required-members", ""},
 		"metadata-cut-short":                {"metadata.* jwt-access-token.metadata-*", "metadata.served-as-json", ""},
 		"id-token-left-out":                 {"id-token.issued id-token.compact-form id-token.k* id-token.hybrid-* subject.stable", "id-token.issued", ""},
+		"id-token-not-a-jwt":                {"id-token.compact-form id-token.audience id-token.?-hash-* claims.in-id-token-*", "id-token.compact-form", ""},
 		"userinfo-post-only":                {"userinfo.* bearer.t* bearer.e* claims.limited-by-scope", "userinfo.get", ""},
 		"bearer-no-challenge":               {"bearer.challenge-* bearer.invalid-token-named bearer.no-error-*", "bearer.challenge-present", ""},
 		"bearer-id-token-accepted":          {"bearer.only-access-tokens", "bearer.only-access-tokens", "an ID token"},
@@ -235,6 +236,14 @@ func TestTheTargetsAccessTokenLifetimeIsHeldAgainstUserInfo(t *testing.T) {
 			c.Lifetimes.AccessToken = time.Minute
 			c.Clients = slices.DeleteFunc(c.Clients, func(client target.Client) bool { return client.ID == "short-lived" })
 		},
+	}})
+}
+
+func TestAClaimsParameterThatWorksIsJudgedThoughNotAdvertised(t *testing.T) {
+	const id = "claims.requested-subject-enforced"
+	runIdentityCases(t, map[string]identityCase{"another user's sub": {
+		faults: []string{"claims-requested-subject-ignored"}, checks: id, want: identityOutcomes{id: reports.Fail},
+		config: func(c *target.Config) { c.Metadata = map[string]any{"claims_parameter_supported": false} },
 	}})
 }
 

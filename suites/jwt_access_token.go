@@ -135,7 +135,7 @@ func jwtAccessTokenChecks() []Check {
 				if first.Has(name) {
 					expected = Optional(Exactly(first[name]))
 				}
-				Expect(second).To(HaveClaim(name, expected))
+				Expect(second).To(HaveClaim(name, expected).As(idTokenKindOfChange(name)))
 			}
 		},
 	}, {

@@ -71,11 +71,11 @@ func registrationExpectClient(op *Session, want target.Want) {
 	}
 }
 
-// registrationEachAlgorithm runs a case for each of the algorithms that discovery lists
+// registrationEachAlgorithm runs a case for each of the algorithms that are in use
 // for signing a kind of token, with one client at a time. The check owns the wants.
 func registrationEachAlgorithm(op *Session, kind string, algs []string, want func(alg string) target.Want, run func(app *App, alg string)) {
 	list := kind + "_signing_alg_values_supported"
-	algs = slices.DeleteFunc(slices.Clone(algs), func(alg string) bool { return !op.Provider.Lists(list, alg) })
+	algs = slices.DeleteFunc(slices.Clone(algs), func(alg string) bool { return !registrationAlgorithmInUse(op, list, alg, want(alg)) })
 	if len(algs) == 0 {
 		op.Skip(NotOffered("The provider lists no algorithm that opvet knows in %s.", list))
 	}
@@ -91,6 +91,13 @@ func registrationEachAlgorithm(op *Session, kind string, algs []string, want fun
 			run(app, alg)
 		})
 	}
+}
+
+// registrationAlgorithmInUse reports whether discovery lists an algorithm, or a client in the target file has it.
+func registrationAlgorithmInUse(op *Session, list, alg string, want target.Want) bool {
+	listed, err := op.Provider.Listed(want)
+	op.Require(err)
+	return len(listed) > 0 || op.Provider.Lists(list, alg)
 }
 
 // confirms is for a check that holds the provider to a client's option. A provider may

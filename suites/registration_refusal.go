@@ -174,7 +174,7 @@ func registrationRefusalChecks() []Check {
 				return
 			}
 			if response := registrationApp(op, changes, reply).Authorize(Set("response_type", "id_token")); response.Get("id_token") != "" {
-				Expect(response.IDToken()).To(HaveJOSEHeader("alg", Not(AnyCase("none"))))
+				Expect(response.IssuedIDToken()).To(HaveJOSEHeader("alg", Not(AnyCase("none"))))
 			}
 		},
 	}, {

@@ -286,7 +286,7 @@ func userinfoSignedClient(alg string) target.Want {
 func userinfoSigningApp(op *Session) *App {
 	lack := NotOffered("The provider lists no algorithm that opvet knows in userinfo_signing_alg_values_supported.")
 	for _, alg := range userinfoAlgorithms {
-		if op.Provider.Lists("userinfo_signing_alg_values_supported", alg) {
+		if registrationAlgorithmInUse(op, "userinfo_signing_alg_values_supported", alg, userinfoSignedClient(alg)) {
 			if lack = Client(userinfoSignedClient(alg)).Test(op); lack == nil {
 				return op.AppFor(userinfoSignedClient(alg))
 			}

@@ -49,18 +49,32 @@ func IsAsymmetric(alg string) bool {
 // IssuedIDToken is IDToken after a sign-in with the scope openid. A missing or
 // unreadable token is one check's finding, which blocks the others.
 func (t *Tokens) IssuedIDToken() *Token {
-	const partsOfJWE = 5
-	op := t.Reply.op
-	switch _, err := rpclient.ParseJWT(t.ID); {
-	case t.ID == "":
-		op.Skip(BlockedBy("id-token.issued", "The token response has no ID token."))
-	case strings.Count(t.ID, ".")+1 == partsOfJWE:
-		op.Skip(NotConfigured("The client's ID tokens are encrypted.", "Put a client without ID token encryption first in the target file."))
-	case err != nil:
-		op.Skip(BlockedBy("id-token.compact-form", "The ID token is not a JWT: %v.", err))
+	if t.ID == "" {
+		t.Reply.op.Skip(BlockedBy("id-token.issued", "The token response has no ID token."))
 	}
+	t.Reply.op.needReadable(t.ID)
 	return t.IDToken()
 }
+
+// IssuedIDToken is the same for a response that has an ID token.
+func (r *Response) IssuedIDToken() *Token {
+	if raw := r.Get("id_token"); raw != "" {
+		r.op.needReadable(raw)
+	}
+	return r.IDToken()
+}
+
+func (op *Session) needReadable(idToken string) {
+	if IsEncrypted(idToken) {
+		op.Skip(NotConfigured("The client's ID tokens are encrypted.", "Put a client without ID token encryption first in the target file."))
+	}
+	if _, err := rpclient.ParseJWT(idToken); err != nil {
+		op.Skip(BlockedBy("id-token.compact-form", "The ID token is not a JWT: %v.", err))
+	}
+}
+
+// IsEncrypted reports whether a token has the five parts of a JWE.
+func IsEncrypted(token string) bool { return strings.Count(token, ".") == 4 }
 
 var (
 	// KeySetAddress needs Session.FetchKeys.
