@@ -26,6 +26,8 @@ known:
     reason: "A wrong secret is rejected, but with unauthorized_client, not invalid_client (RFC 6749 5.2)."
   - id: client-config.invalid-token-401
     reason: "A wrong registration access token gets 401 without a Bearer challenge (RFC 6750 3)."
+  - id: client-config.update-keeps-credentials
+    reason: "An update with another client_id is rejected, but with status 500 (RFC 7592 2.2)."
   - id: device.complete-uri-shows-code
     outcome: warn
     reason: "No page after verification_uri_complete shows the user code (RFC 8628 3.3.1)."
@@ -40,6 +42,8 @@ known:
     reason: "A public client that registers HS256 gets HS256 ID tokens (Core 10.1)."
   - id: id-token.registered-algorithm
     reason: "An HS256 ID token is signed with a realm key, not with the client secret (Core 10.1)."
+  - id: introspection.wrong-hint-still-finds
+    reason: "With the wrong token_type_hint a live token is inactive, where RFC 7662 2.1 has the server extend its search."
   - id: native.asked-every-time
     outcome: warn
     reason: "Consent is remembered, so a native client gets its second code with no page (RFC 8252 8.6)."
@@ -50,7 +54,6 @@ known:
     outcome: warn
     reason: "The password form is answered with 302; RFC 9700 4.12 recommends 303."
   - id: prompt.none-stands-alone
-    outcome: warn
     reason: "prompt=consent none is not rejected as an invalid combination (Core 3.1.2.1)."
   - id: prompt.select-account-asks
     outcome: warn
@@ -61,7 +64,6 @@ known:
   - id: registration.implicit-needs-https
     reason: "It registers an implicit web client with an http redirect URI (Registration 2)."
   - id: registration.no-plain-http-redirect
-    outcome: warn
     reason: "It registers a plain HTTP redirect URI on a remote host, and sends codes there."
   - id: registration.no-unsigned-assertions
     reason: "It registers token_endpoint_auth_signing_alg none (Registration 2)."
@@ -71,6 +73,10 @@ known:
     reason: "It registers a client of the code grant with no redirect URI (RFC 7591 2, 5)."
   - id: registration.redirect-uri-syntax
     reason: "It registers the relative redirect URI /callback (RFC 6749 3.1.2)."
+  - id: registration.returns-all-metadata
+    reason: "logo_uri, policy_uri and tos_uri are stored and shown, but not returned (RFC 7591 3.2.1)."
+  - id: registration.sector-lists-redirect-uris
+    reason: "A sector document that is not a list is rejected, but with status 500 (Registration 3.3)."
   - id: registration.unknown-metadata-ignored
     reason: "An unknown member gets 400, where RFC 7591 2 says that it MUST be ignored."
   - id: registration.unsupported-value-not-kept
