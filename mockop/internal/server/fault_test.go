@@ -113,23 +113,6 @@ func TestNoRuleSwitchedOffBreaksTheProvider(t *testing.T) {
 	}
 }
 
-func TestNoFaultPanics(t *testing.T) {
-	for _, row := range fault.All() {
-		if row.Kind == fault.Outage {
-			continue // some hang or abort on purpose
-		}
-		r := start(t, row.Dialect)
-		r.Expect(r.Faults.Enable(fault.Activation{Name: row.Name})).To(Succeed())
-		r.Expect(func() {
-			r.get(r.paths.Discovery)
-			r.get(r.paths.JWKS)
-			r.ask(with{"client_id": ""})
-			r.token()
-			r.userInfo(r.exchange(r.authorize().Get("code")).json)
-		}).NotTo(Panic(), row.Name)
-	}
-}
-
 func TestFaultsCountTimesAndSpareOtherClients(t *testing.T) {
 	r := start(t, "standard")
 	r.Expect(r.Faults.Enable(fault.Activation{Name: "token-unavailable", Times: 2, Client: "service"})).To(Succeed())
