@@ -7,6 +7,7 @@ import (
 	"crypto/x509"
 	"encoding/base64"
 	"encoding/pem"
+	"os/exec"
 	"strings"
 	"testing"
 )
@@ -35,5 +36,25 @@ func TestAPasskeyIsReadInEveryUsualEncoding(t *testing.T) {
 		if err := passkey.Validate(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestTheEmailHookGivesItsOutputAsText(t *testing.T) {
+	if _, err := exec.LookPath("sh"); err != nil {
+		t.Skip(err)
+	}
+	read := func(script string) (string, error) {
+		hook := &Hook{Command: []string{"sh", "-c", script, "{user}"}}
+		user, err := (&Provider{Config: &Config{Hooks: Hooks{ReadEmail: hook}}}).Credentials(User{Username: "a b;$HOME"})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return user.Mailbox.Read(t.Context())
+	}
+	if text, err := read(`echo "004711 for $0"; echo warning >&2`); text != "004711 for a b;$HOME" || err != nil {
+		t.Errorf("got %q and %v", text, err)
+	}
+	if _, err := read(`echo 004711; echo no mailbox >&2; exit 1`); err == nil || !strings.Contains(err.Error(), "no mailbox") || strings.Contains(err.Error(), "004711") {
+		t.Errorf("got %v", err)
 	}
 }
