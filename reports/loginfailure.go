@@ -91,11 +91,7 @@ func (f *LoginFailure) writeMarkdown(w io.Writer) {
 		return
 	}
 	if f.YAML != "" {
-		fmt.Fprintln(w)
-		// An indented block is code that no text can close.
-		for line := range strings.Lines(plain.Text(f.YAML)) {
-			fmt.Fprintf(w, "    %s\n", strings.TrimSuffix(line, "\n"))
-		}
+		fmt.Fprintln(w, "\nThe lines for the target file are in report.html.")
 	}
 	fmt.Fprintf(w, "\nURL: %s\n", plain.CodeSpan(f.URL))
 	if f.Words != "" {

@@ -16,7 +16,7 @@ var (
 	factorWords = append(words(
 		"mfa, 2fa, otp, totp, two factor, 2 factor, two step, 2 step, multi factor, multifactor, second factor, second step, authenticator",
 		"security method, security methods, phone, recovery, backup, passwordless, zwei faktor, 2 faktor, deux facteurs, deux étapes",
-		"double authentification, dos pasos, dos factores, duas etapas, dois fatores, due fattori, tweestapsverificatie, 2 段階, 二段階, 两步"), passkeyWords...)
+		"double authentification, dos pasos, dos factores, duas etapas, dois fatores, due fattori, tweestapsverificatie, 2 段階, 二段階, 两步"), passkeyWords...) //nolint:misspell // Spanish
 	nudgeWords = words(
 		"secure your account, protect your account, account secure, account safe, more secure, more information required, faster, simplify",
 		"complete your profile, update your, review your, will expire, expires, about to expire, go passwordless, konto schützen, protégez, protege")

@@ -111,7 +111,7 @@ func (d *Document) readNewLogin(all controls) Reading {
 		return Reading{Kind: Other}
 	case grants && consentWords.in(said.all) || listsScopes || consentWords.in(headline):
 		return Reading{Kind: Other}
-	case !againWords.in(said.unlisted) && len(named) == 0 && !(verifyWords.in(headline) && all.ways().none()):
+	case !againWords.in(said.unlisted) && len(named) == 0 && (!verifyWords.in(headline) || !all.ways().none()):
 		return Reading{Kind: Other}
 	}
 	own := all.pressable().where(func(c control) bool {
