@@ -59,6 +59,7 @@ func codeExpiryChecks() []Check {
 // codeExpectExpiry tries a code of each age in turn, and stops at the first refusal.
 func codeExpectExpiry(op *Session, ages ...time.Duration) {
 	app := op.App()
+	ownSessionForWait(op)
 	app.SignIn()
 	for i, age := range ages {
 		code := app.Code()

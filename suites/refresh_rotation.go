@@ -92,6 +92,7 @@ func refreshTwice(op *Session, app *App) (oldest, latest string) {
 
 // refreshRefusesReplaced waits out a grace period only once.
 func refreshRefusesReplaced(op *Session) {
+	ownSessionForWait(op)
 	app, refusal := op.AppFor(PublicClient), BeOAuthError("invalid_grant")
 	first := app.SignInForRefresh()
 	refreshedOrBlocked(op, app, first)
@@ -123,6 +124,7 @@ func refreshRefusesReplaced(op *Session) {
 
 // refreshReplayRevokes allows for a grace period in which a replay is honoured, or is refused and forgiven.
 func refreshReplayRevokes(op *Session) {
+	ownSessionForWait(op)
 	app := op.AppFor(PublicClient)
 	oldest, latest := refreshTwice(op, app)
 	reply := app.Refresh(oldest)

@@ -21,6 +21,7 @@ type expiryTrial func() (present func() *Reply)
 // presentExpired returns the answer to a code or token whose lifetime has passed. One
 // that is short-lived is tried at once, and a second one after a leeway if that worked.
 func presentExpired(op *Session, lifetime time.Duration, trial expiryTrial) *Reply {
+	ownSessionForWait(op)
 	present := trial()
 	if lifetime > expiryLeeway {
 		op.Wait(lifetime + expiryLeeway)
@@ -44,4 +45,12 @@ func stillHonoured(reply *Reply) bool { return reply.Grants() || reply.JSON.Bool
 // believableLifetime takes a number of seconds that is neither a date nor "for ever".
 func believableLifetime(seconds int64, given bool) (time.Duration, bool) {
 	return time.Duration(seconds) * time.Second, given && seconds > 0 && seconds <= int64(longestBelievableLife/time.Second)
+}
+
+// ownSessionForWait leaves the shared browser. A replay by another check in that session
+// could revoke what this one holds, and the refusal would be put down to time.
+func ownSessionForWait(op *Session) {
+	if op.Provider.Config.Hooks.AdvanceClock == nil {
+		op.FreshBrowser()
+	}
 }
