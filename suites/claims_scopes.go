@@ -175,8 +175,12 @@ func claimsNoScope(app *App) *Lack {
 func claimsAllScopes(op *Session, app *App) Edit { return AlsoScope(claimsAllowedScopes(op, app)...) }
 
 var (
-	claimsSomeScopeListed = AnyOf(Listed("scopes_supported", "profile"), Listed("scopes_supported", "email"),
-		Listed("scopes_supported", "address"), Listed("scopes_supported", "phone"))
+	claimsSomeScopeListed = Need{Test: func(op *Session) *Lack {
+		if !slices.ContainsFunc(claimsScopes, func(scope string) bool { return op.Provider.Lists("scopes_supported", scope) }) {
+			return NotOffered("The provider lists none of profile, email, address and phone in scopes_supported.")
+		}
+		return nil
+	}}
 
 	claimsSomeScopeAllowed = Need{Test: func(op *Session) *Lack {
 		if len(claimsAllowedScopes(op, op.App())) == 0 {
