@@ -54,7 +54,7 @@ interop: browser peers ## Try opvet and mockop on other people's software (needs
 baselines: browser peers ## Vet the peers and rewrite their baselines and lists of skips; PEER=keycloak chooses one
 	cd suites/peers && go test -count=1 -timeout 40m -v -run 'TestOpvetFindsExactlyTheBaseline/$(PEER)' -update
 
-mutants: browser ## Prove that every check can fail; FAULTS= and CHECKS= take globs, QUICK=1 skips the counts
+mutants: browser ## Prove that every check can fail; FAULTS= and CHECKS= take globs, QUICK=1 runs only the declared pairs
 	go run ./internal/mutants -faults '$(or $(FAULTS),*)' -checks '$(or $(CHECKS),*)' $(if $(QUICK),-quick)
 
 # Without a package argument, go test prints as it goes and caches nothing.

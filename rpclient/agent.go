@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"net/http"
 	"net/url"
+	"time"
 
 	"github.com/opvet/opvet/rpclient/internal/page"
 )
@@ -67,6 +68,8 @@ type User struct {
 	Username   string
 	Password   string
 	TOTPSecret string // base32
+	// ClockAhead is how far the provider's clock is ahead, for one-time codes.
+	ClockAhead time.Duration
 	Passkey    *Passkey
 	Mailbox    *Mailbox
 }

@@ -69,7 +69,7 @@ func walkUser(user *User) *walk.User {
 	if user == nil {
 		return nil
 	}
-	converted := &walk.User{Username: user.Username, Password: user.Password, TOTPSecret: user.TOTPSecret}
+	converted := &walk.User{Username: user.Username, Password: user.Password, TOTPSecret: user.TOTPSecret, ClockAhead: user.ClockAhead}
 	if user.Passkey != nil {
 		converted.HasPasskey, converted.PasskeyKnowsUser = true, len(user.Passkey.UserHandle) > 0
 	}

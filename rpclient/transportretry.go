@@ -74,7 +74,7 @@ func (t *Transport) sendWatched(watch *outage.Watch, request *http.Request, body
 			return exchange, err
 		}
 		trouble := troubleIn(exchange, err)
-		if trouble == outage.None {
+		if trouble == outage.None || trouble == outage.RateLimit && watch.IsAnswer != nil && watch.IsAnswer(endpoint, exchange.Body) {
 			if err == nil {
 				t.pace.took()
 				watch.Answered(endpoint)

@@ -43,8 +43,7 @@ func breaking(t *testing.T, dialect string, answer breakage) (*check.Environment
 		t.Fatal(err)
 	}
 	t.Cleanup(mock.Close)
-	env := check.NewEnvironment(mock.Config, check.Options{})
-	env.Registered = func(target.Receipt) {}
+	env := check.NewEnvironment(mock.Config, check.Options{Pause: time.Microsecond})
 	t.Cleanup(func() { _ = env.Close() })
 	if stop := env.Open(t.Context()); stop != nil {
 		t.Fatal(stop.Reason)

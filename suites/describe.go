@@ -66,7 +66,11 @@ func (m *mount) open(targetFile string) {
 	if stop := m.env.Open(context.Background()); stop != nil {
 		run := reports.Run{Stopped: stop}
 		run.Mask(m.config.Secrets())
-		ginkgo.Fail(run.Stopped.Reason + " " + run.Stopped.Remedy)
+		text := run.Stopped.Reason + " " + run.Stopped.Remedy
+		if login := run.Stopped.Login; login != nil {
+			text += fmt.Sprintf("\n%s\nThe page at %s says: %s", login.YAML, login.URL, login.Excerpt())
+		}
+		ginkgo.Fail(text)
 	}
 }
 

@@ -27,7 +27,7 @@ func TestEachDialectPassesItsProfileWithBothAgents(t *testing.T) {
 			}
 			inBrowser := browser.outcomes()
 			for id, outcome := range inBrowser {
-				if _, documented := profile.Deviations[id]; documented != (outcome == reports.Known) {
+				if _, documented := profile.Deviations[id]; documented != (outcome == reports.Known) && !showsOnlyWithJWTs(dialect, id) {
 					t.Errorf("%s is %s; documented as a deviation: %v", id, outcome, documented)
 				}
 			}
@@ -47,6 +47,11 @@ func TestEachDialectPassesItsProfileWithBothAgents(t *testing.T) {
 	}
 }
 
+// showsOnlyWithJWTs names the deviation that the dialect's opaque access tokens hide.
+func showsOnlyWithJWTs(dialect, id string) bool {
+	return dialect == "authgear" && id == "token.scope-when-different"
+}
+
 func TestDeviationsAreFindingsUnderTheStandardProfile(t *testing.T) {
 	for _, dialect := range mockop.Dialects()[1:] {
 		profile, _ := target.FindProfile(dialect)
@@ -57,7 +62,7 @@ func TestDeviationsAreFindingsUnderTheStandardProfile(t *testing.T) {
 		run := opvet(t, "run", "--mock", dialect, "--profile", "standard", "--agent", "http", "--fail-on", "should", "--only", strings.Join(ids, ","))
 		outcomes := run.expect(1).outcomes()
 		for _, id := range ids {
-			if outcome, applies := outcomes[id]; applies && outcome != reports.Fail && outcome != reports.Warn {
+			if outcome, applies := outcomes[id]; applies && outcome != reports.Fail && outcome != reports.Warn && !showsOnlyWithJWTs(dialect, id) {
 				t.Errorf("%s: %s is %s", dialect, id, outcome)
 			}
 		}

@@ -6,5 +6,6 @@ import "github.com/opvet/opvet/rpclient"
 func (op *Session) Credentials() *rpclient.User {
 	credentials, err := op.Provider.Credentials(op.User())
 	op.Require(err)
+	credentials.ClockAhead = op.clockAhead()
 	return credentials
 }

@@ -1,11 +1,14 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net/http"
+	"regexp"
 	"slices"
 
+	"github.com/opvet/opvet/internal/clientreg"
 	"github.com/opvet/opvet/rpclient"
 	"github.com/opvet/opvet/suites/target"
 )
@@ -137,4 +140,15 @@ func (op *Session) returnClients(run context.Context) {
 			op.env.clients.put(held, op.shared)
 		}
 	}
+}
+
+var aboutRates = regexp.MustCompile(`(?i)rate|request|minute|second|hour|retry|later|slow`)
+
+// namesClientLimit reports a 429 which says that no more clients fit, however long opvet waits.
+func (op *Session) namesClientLimit(endpoint string, body []byte) bool {
+	reply := &rpclient.Reply{Exchange: &rpclient.Exchange{Status: http.StatusTooManyRequests, Body: body}}
+	reply.JSON, _ = rpclient.ParseObject(body)
+	words := cmp.Or(reply.JSON.String("error_description"), clientreg.Words(reply))
+	return op.Provider != nil && endpoint == op.Provider.Endpoint("registration_endpoint") &&
+		clientreg.CauseOf(reply) == clientreg.Limit && !aboutRates.MatchString(words)
 }

@@ -15,11 +15,13 @@ import (
 const smallestSkew = 3 * time.Second
 
 // Now is the time on the provider's clock.
-func (op *Session) Now() time.Time {
-	return time.Now().Add(op.env.skew + time.Duration(op.env.moved.Load()))
+func (op *Session) Now() time.Time { return time.Now().Add(op.clockAhead()) }
+
+func (op *Session) clockAhead() time.Duration {
+	return op.env.skew + time.Duration(op.env.moved.Load())
 }
 
-// measureSkew reads the provider's clock from the answer to the first exchange. A
+// measureSkew reads the provider's clock from an answer, at best the first exchange's. A
 // gateway may write the Date header, so the ID token has the last word, unless it is
 // so far from both clocks that a check has to report it.
 func (e *Environment) measureSkew(reply *Reply) {

@@ -35,9 +35,6 @@ type Options struct {
 // clients, signed-in browsers, and facts about the provider. Once it is open, it can
 // run several checks at once.
 type Environment struct {
-	// Registered is not called.
-	Registered func(target.Receipt)
-
 	config  *target.Config
 	options Options
 
@@ -161,6 +158,7 @@ func (op *Session) begin(ctx context.Context, limit time.Duration, transcript *r
 	watch := op.env.watch()
 	watch.Waiting = op.deadline.extend
 	watch.Failed = func(failure *outage.Error) { op.unanswered.CompareAndSwap(nil, failure) }
+	watch.IsAnswer = op.namesClientLimit
 	if op.turn.judges != nil {
 		watch.Judges = op.turn.judges
 	}

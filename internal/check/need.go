@@ -93,11 +93,6 @@ func offered(met func(*Session) bool, format string, args ...any) Need {
 	}}
 }
 
-// Witnessed is Probe for a feature that is not offered.
-func Witnessed(lack string, holds func(op *Session) bool) Need {
-	return offered(func(op *Session) bool { return Remember(op, lack, func() bool { return holds(op) }) }, "%s", lack)
-}
-
 // Configured needs something in the target file.
 func Configured(given func(*target.Config) bool, reason, unlock string) Need {
 	return Need{Test: func(op *Session) *Lack {

@@ -77,6 +77,10 @@ func (e *Environment) connect(op *Session) {
 	e.provider, err = target.Connect(op.ctx, e.config, e.transport)
 	op.Require(err)
 	op.Provider = e.provider
+	// The first login may need a one-time code. A cache's Date would be old.
+	if discovery := op.lastExchange()[0]; discovery.Header.Get("Age") == "" {
+		e.measureSkew(&Reply{Reply: &rpclient.Reply{Exchange: discovery}})
+	}
 }
 
 func (e *Environment) startDriver(life context.Context, op *Session) {

@@ -143,7 +143,13 @@ func (r *Response) abortIfStuck(visit rpclient.Visit, sent url.Values) {
 // stuckError is a visit that ended on a page which the user should have got past.
 type stuckError struct{ response *Response }
 
-func (e stuckError) Error() string { return "the user got no further than " + e.response.String() }
+func (e stuckError) Error() string {
+	text := "the user got no further than " + e.response.String()
+	if obstacle := e.response.Obstacle; obstacle != nil && obstacle.Reason != "" {
+		text += ": " + obstacle.Reason
+	}
+	return text
+}
 
 // AuthorizeOrGiveUp is Authorize for a request whose pages the user may not get past,
 // such as one that no login can satisfy.

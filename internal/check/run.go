@@ -163,29 +163,3 @@ func (op *Session) lastingDrop(err error) *Reply {
 	}
 	return &Reply{Reply: &rpclient.Reply{Exchange: last[0]}, op: op}
 }
-
-// SessionSurvives reports whether a session and its tokens outlast what disturb does
-// with the same user in other browsers.
-func (e *Environment) SessionSurvives(ctx context.Context, disturb func()) (survived bool) {
-	e.inSession(ctx, Check{}, Turn{}, func(op *Session) {
-		op.FreshBrowser()
-		app := op.App()
-		refreshes := op.Has(Refresh)
-		var tokens *Tokens
-		if refreshes {
-			tokens = app.SignInForRefresh()
-		} else {
-			tokens = app.SignIn()
-		}
-		signedIn := func() bool { return app.Until(rpclient.LoginPage).Authorize().Grants() }
-		readsUserInfo := func() bool { return op.Has(UserInfo) && op.UserInfo(tokens.Access).OK() }
-		hadSession, hadUserInfo := signedIn(), readsUserInfo()
-
-		resume := op.deadline.pause()
-		disturb()
-		resume()
-
-		survived = readsUserInfo() == hadUserInfo && (!refreshes || app.Refresh(tokens.Refresh).Grants()) && signedIn() == hadSession
-	})
-	return survived
-}

@@ -102,6 +102,8 @@ type Watch struct {
 	Pause time.Duration
 	// Judges says of an endpoint that a request which fails there every time has had its answer.
 	Judges func(endpoint string) bool
+	// IsAnswer, if set, tells a 429 that is a lasting refusal, by its endpoint and body.
+	IsAnswer func(endpoint string, body []byte) bool
 	// Waiting is told of each wait before it begins, and Failed of each *Error.
 	Waiting func(time.Duration)
 	Failed  func(*Error)

@@ -25,14 +25,14 @@ type Codes struct {
 	mailboxes map[string]mailbox
 }
 
-func (c *Codes) next(ctx context.Context, secret string, refused bool) (string, error) {
-	period := c.reserve(secret, refused, time.Now())
+func (c *Codes) next(ctx context.Context, secret string, ahead time.Duration, refused bool) (string, error) {
+	period := c.reserve(secret, refused, time.Now().Add(ahead))
 	code, err := totp.GenerateCode(strings.ReplaceAll(secret, " ", ""), period)
 	if err != nil {
 		return "", errors.New("the user's TOTP secret is not base32; copy it from the provider's enrolment page")
 	}
 	select {
-	case <-time.After(time.Until(period)):
+	case <-time.After(time.Until(period) - ahead):
 		return code, nil
 	case <-ctx.Done():
 		return "", fmt.Errorf("waiting for a one-time code that the provider has not seen: %w", context.Cause(ctx))

@@ -54,7 +54,7 @@ func (w *Walker) expand(ctx context.Context, entries []Entry, codeFields []*html
 				return nil, errors.New("a step types {totp}, but the user has no TOTP secret")
 			}
 			var err error
-			if code, err = w.codes.next(ctx, user.TOTPSecret, w.sentCodes > 0); err != nil {
+			if code, err = w.codes.next(ctx, user.TOTPSecret, user.ClockAhead, w.sentCodes > 0); err != nil {
 				return nil, err
 			}
 			w.sentCodes++

@@ -7,6 +7,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/opvet/opvet/rpclient/internal/page"
 )
@@ -24,6 +25,7 @@ var ErrEndless = fmt.Errorf("the provider was still asking after %d pages", maxM
 // User holds the credentials to type.
 type User struct {
 	Username, Password, TOTPSecret string
+	ClockAhead                     time.Duration
 	// PasskeyKnowsUser says that the passkey is discoverable: it needs no name typed first.
 	HasPasskey, PasskeyKnowsUser bool
 	// ReadEmail, if set, returns the user's newest message, or "".
