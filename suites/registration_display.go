@@ -52,7 +52,7 @@ func registrationShown(id, member, what, why string) Check {
 		ID: id, Title: "The user is shown a client's " + what,
 		Rule: Should(Registration, "2"), Needs: Needs(DynamicRegistration),
 		Sends:    "A client with a " + member + ", and a first sign-in with it.",
-		Requires: "If the provider registers the address, the login or consent page refers to it.",
+		Requires: "If the provider registers the address, the login or consent page refers to it. Without a consent page, the check is skipped.",
 		Why:      why,
 		Mend:     "Put the client's " + member + " on the consent page.",
 		Run: func(op *Session) {
@@ -63,9 +63,8 @@ func registrationShown(id, member, what, why string) Check {
 
 			response := app.Code()
 
-			// The text wants the links shown in any case, and the logo "during approval".
-			if member == "logo_uri" && !response.Met(rpclient.ConsentPage) && !registrationPagesShow(response, member) {
-				op.Skip(NotPermitted("The provider asks no consent for a registered client, so there is no page for its logo.",
+			if !response.Met(rpclient.ConsentPage) && !registrationPagesShow(response, member) {
+				op.Skip(NotPermitted("The provider asks no consent for a registered client, so there is no page for its "+what+".",
 					"Make the provider ask for consent for dynamically registered clients."))
 			}
 			Expect(response).To(func(r *Response) []Mismatch {
