@@ -112,7 +112,7 @@ func pageChecks() []Check {
 func pageCarriesPassword(op *Session, exchange *rpclient.Exchange) bool {
 	form, _ := url.ParseQuery(string(exchange.RequestBody))
 	for _, values := range form {
-		if exchange.Kind == rpclient.Navigation && slices.Contains(values, op.User().Password) {
+		if exchange.Kind == rpclient.Navigation && op.User().Password != "" && slices.Contains(values, op.User().Password) {
 			return true
 		}
 	}

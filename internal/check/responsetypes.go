@@ -66,8 +66,11 @@ func workingResponseType(responseType string) Need {
 		// The check may be in a browser that must stay signed out.
 		defer op.visitInSharedBrowser()()
 		app, complete := op.AppWith(responseType), ReturnAllParts(responseType)
+		if complete.Matches(app.Authorize()) {
+			return true
+		}
 		// One stray refusal must not drop the type from every later check.
-		return complete.Matches(app.Authorize()) || complete.Matches(app.Authorize())
+		return complete.Matches(app.Authorize())
 	}))
 }
 
