@@ -212,6 +212,9 @@ func expectNewToken(w *world, kind string) {
 func expectSameClaim(w *world, name, member, which string) {
 	token := w.namedToken("the " + which)
 	claims := w.op.TokenIn(token.carrier, which, token.raw).Claims
+	if member == "sub" && !claims.Has(member) {
+		w.op.Skip(BlockedBy("id-token.subject", "The %s has no sub to compare with.", which))
+	}
 	if !claims.Has(member) {
 		w.op.Abort("the %s has no %s to compare with", which, member)
 	}

@@ -57,13 +57,20 @@ func organizationTopic() topic {
 			},
 			{
 				phrase: `the app does not switch to the other organization`, doc: "As the next step, but unless the profile is authpi it only warns.",
-				run: func(w *world) { w.op.AsAuthPIDocuments(func() { expectNoTokenFor(w, "the other") }) },
+				plan: switchingOrganization,
+				run:  func(w *world) { w.op.AsAuthPIDocuments(func() { expectNoTokenFor(w, "the other") }) },
 			},
 			{
 				phrase: `no token results for {that|the other} organization`, run: expectNoTokenFor,
 				doc: "The request is refused, or its tokens do not name it.",
 			},
 		},
+	}
+}
+
+func switchingOrganization(p *plan, _ []string) {
+	if p.need(SelectionRestricts); p.redeems {
+		p.need(SelectionSurvivesRefresh)
 	}
 }
 

@@ -148,7 +148,9 @@ func tryToken(w *world, name, verdict string) {
 	refreshes := strings.HasSuffix(name, refreshToken)
 	switch {
 	case verdict != "works":
-		w.tryEndedToken(w.namedToken(name), refreshes)
+		if w.tryEndedToken(w.namedToken(name), refreshes); !refreshes && w.reply.Redirect() != nil {
+			w.op.Skip(BlockedBy("bearer.challenge-present", "UserInfo answers the token with a redirect."))
+		}
 		expectRefusal(w)
 	case !w.justGotToken():
 	case refreshes:

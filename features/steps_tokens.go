@@ -125,6 +125,9 @@ func haveRefreshed(w *world) {
 	if w.reply.Refuses() && sentForm(w.reply).Has("scope") {
 		w.op.Skip(BlockedBy("refresh.narrowed-scope", "A refresh that names a scope gets %s.", w.reply))
 	}
+	if !w.reply.Grants() && w.token(refreshToken).refreshed {
+		w.op.Skip(BlockedBy("refresh.redeemable", "The refresh token that a refresh gave gets %s.", w.reply))
+	}
 	w.reply.Tokens()
 }
 

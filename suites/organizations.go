@@ -47,7 +47,11 @@ func organizationSelectionChecks() []Check {
 			refreshToken, earlier := first.Refresh, op.OrganizationsIn(first)
 			for _, label := range []string{"first refresh", "second refresh"} {
 				op.Case(label, func() {
-					tokens := app.Refresh(refreshToken).Tokens()
+					reply := app.Refresh(refreshToken)
+					if !reply.Grants() && refreshToken != first.Refresh {
+						op.Skip(BlockedBy("refresh.redeemable", "The refresh token that a refresh gave gets %s.", reply))
+					}
+					tokens := reply.Tokens()
 					if refreshToken = cmp.Or(tokens.Refresh, refreshToken); op.ExpectOnlyOrganizations(tokens, earlier) {
 						app.ExpectOrganizations(tokens, member.Organization)
 					}
@@ -56,7 +60,7 @@ func organizationSelectionChecks() []Check {
 		},
 	}, {
 		ID: "organizations.exchange-cannot-change", Title: "The code exchange cannot change the organization",
-		Rule: organizationSelection, Needs: Needs(UserWho(MemberOfSeveral), Client(AnyOrganizationClient), OrganizationSelection),
+		Rule: organizationSelection, Needs: Needs(SelectionRestricts),
 		Sends:    "A code for one organization, exchanged with org naming another to which the user belongs.",
 		Requires: "The request is refused, or its tokens do not name the other organization.",
 		Why:      "An app could reach an organization that the user did not sign in to.",
@@ -64,7 +68,6 @@ func organizationSelectionChecks() []Check {
 		Run: func(op *Session) {
 			member, app := op.Become(MemberOfSeveral), op.AppFor(AnyOrganizationClient)
 			selected := SelectOrganization(member.Organization)
-			app.SignIn(selected)
 
 			reply := app.Exchange(app.Code(selected), SelectOrganization(member.Other))
 
@@ -72,7 +75,7 @@ func organizationSelectionChecks() []Check {
 		},
 	}, {
 		ID: "organizations.refresh-cannot-change", Title: "A refresh can neither change nor add an organization",
-		Rule: organizationRefresh, Needs: Needs(UserWho(MemberOfSeveral), RefreshFor(AnyOrganizationClient), OrganizationSelection),
+		Rule: organizationRefresh, Needs: Needs(SelectionSurvivesRefresh),
 		Sends:    "Refreshes with an org parameter, of a grant for another organization and of a grant for none.",
 		Requires: "Each is refused, or gives tokens for the same organizations as before.",
 		Why:      "An app could reach an organization that the user did not sign in to.",
@@ -80,7 +83,6 @@ func organizationSelectionChecks() []Check {
 		Run: func(op *Session) {
 			member, app := op.Become(MemberOfSeveral), op.AppFor(AnyOrganizationClient)
 			selected, other := SelectOrganization(member.Organization), SelectOrganization(member.Other)
-			app.Refresh(app.SignInForRefresh(selected).Refresh).Tokens()
 
 			op.Case("changing", func() {
 				reply := app.Refresh(app.SignInForRefresh(selected).Refresh, other)

@@ -25,7 +25,27 @@ var (
 			return !slices.Equal(unselected, app.organizationsFor(SelectOrganization(member.Organization))) ||
 				!slices.Equal(unselected, app.organizationsFor(SelectOrganization(Random())))
 		}))
+
+	// SelectionRestricts needs tokens that leave the user's other organization out.
+	SelectionRestricts = AllOf(UserWho(MemberOfSeveral), Client(AnyOrganizationClient), OrganizationSelection,
+		leavesOtherOut("organizations.selection-restricts-tokens", "Selecting an organization does not restrict the tokens.",
+			func(app *App, selected Edit) *Tokens { return app.SignIn(selected) }))
+
+	// SelectionSurvivesRefresh needs the same of refreshed tokens.
+	SelectionSurvivesRefresh = AllOf(SelectionRestricts, RefreshFor(AnyOrganizationClient),
+		leavesOtherOut("organizations.selection-survives-refresh", "A refresh loses the selected organization.",
+			func(app *App, selected Edit) *Tokens {
+				return app.Refresh(app.SignInForRefresh(selected).Refresh).Tokens()
+			}))
 )
+
+func leavesOtherOut(owner, problem string, obtain func(app *App, selected Edit) *Tokens) Need {
+	return Works(owner, problem, func(op *Session) bool {
+		defer op.Use(op.Browser())
+		member := op.Become(MemberOfSeveral)
+		return !slices.Contains(op.OrganizationsIn(obtain(op.AppFor(AnyOrganizationClient), SelectOrganization(member.Organization))), member.Other)
+	})
+}
 
 // SelectOrganization asks for tokens that are restricted to one organization.
 func SelectOrganization(id string) Edit { return Set("org", id) }
