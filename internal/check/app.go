@@ -59,7 +59,7 @@ func (op *Session) AppThat(want target.Want, key string, holds func(*App) bool) 
 				break
 			}
 			held := false
-			if op.Attempt(func() { held = holds(candidate(i)) }); held {
+			if op.Attempt(func() { held = holds(candidate(i)) }) == nil && held {
 				return i
 			}
 		}
