@@ -177,6 +177,9 @@ func tokenRequestChecks() []Check {
 		Mend:     "Turn off the resource owner password grant, which some products call direct access.",
 		Run: func(op *Session) {
 			app, user := op.App(), op.User()
+			if user.Password == "" {
+				op.Skip(NotConfigured("The user signs in without a password.", "List a user with a password first in the target file."))
+			}
 			app.SignIn()
 
 			reply := app.Post("token_endpoint",

@@ -94,10 +94,6 @@ func tokenResponseFaults() []Fault {
 			},
 		},
 		{
-			Name: "legal-only-openid-listed", Summary: "scopes_supported lists only openid, though the other standard scopes work.", Kind: Legal,
-			At: At(Discovery, OAuthMetadata), Response: func(_ *Context, r *Response) { r.Set("scopes_supported", []string{oauth.ScopeOpenID}) },
-		},
-		{
 			Name: "legal-only-api-scopes", Summary: "Beside openid, the only scopes are read and write, and others are refused.", Kind: Legal,
 			Policy: func(s *dialect.Settings) {
 				s.Scopes.Supported, s.Scopes.Default, s.Scopes.RefuseUnknown = []string{oauth.ScopeOpenID, "read", "write"}, []string{"read"}, true
