@@ -26,8 +26,8 @@ func TestScenariosRunSideBySide(t *testing.T) {
 	want := [][]string{{"pass", "pass", "pass", "pass", "pass"}, {"pass", "fail", "pass", "pass"}}
 	var running sync.WaitGroup
 	start := make(chan struct{})
+	env := open(t, standardMock())
 	for range sessions {
-		env := open(t, standardMock())
 		running.Go(func() {
 			<-start
 			for i, c := range checks {

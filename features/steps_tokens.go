@@ -62,6 +62,9 @@ func tokenTopic() topic {
 				phrase: `the app presents the user's password`, doc: "The password grant.", changeable: true,
 				run: func(w *world) {
 					user := w.op.User()
+					if user.Password == "" {
+						w.op.Skip(NotConfigured("The user has no password to present.", "List first a user with a password in the target file."))
+					}
 					w.askByGrant("password", Set("username", user.Username), Set("password", user.Password), Scope("openid"))
 				},
 			},

@@ -51,5 +51,5 @@ Feature: AuthPI's discovery document and keys
     Mend: Let clients keep the key set, for instance with Cache-Control: max-age=3600.
 
     When the app fetches "{jwks_uri}"
-    Then the request succeeds
+    Then the answer has "keys" set to "a list"
     And the answer's header does not list "no-store" in "Cache-Control"
