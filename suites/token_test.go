@@ -133,7 +133,7 @@ func TestAProvidersChoiceOfTokensIsNoFinding(t *testing.T) {
 	const narrowing = "refresh.*-scope refresh.scope-when-different code.scope-not-widened"
 	for name, c := range map[string]tokenCase{
 		"only openid is listed": {faults: []string{"discovery-openid-scope-alone"}, checks: narrowing},
-		"only read and write":   {faults: []string{"legal-only-api-scopes"}, checks: narrowing},
+		"only read and write":   {faults: []string{"legal-only-api-scopes", "authorize-unknown-scope-refused"}, checks: narrowing},
 		"a grace period":        {faults: []string{"legal-refresh-grace-period"}, checks: "refresh.repla*"},
 		"a forgiven replay":     {faults: []string{"legal-refresh-replay-forgiven-at-first"}, checks: "refresh.repla*"},
 		"one answer to a race":  {faults: []string{"legal-refresh-race-same-tokens"}, checks: "refresh.single-use-race"},

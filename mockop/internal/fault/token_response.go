@@ -94,9 +94,9 @@ func tokenResponseFaults() []Fault {
 			},
 		},
 		{
-			Name: "legal-only-api-scopes", Summary: "Beside openid, the only scopes are read and write, and others are refused.", Kind: Legal,
+			Name: "legal-only-api-scopes", Summary: "Beside openid, the only scopes are read and write.", Kind: Legal,
 			Policy: func(s *dialect.Settings) {
-				s.Scopes.Supported, s.Scopes.Default, s.Scopes.RefuseUnknown = []string{oauth.ScopeOpenID, "read", "write"}, []string{"read"}, true
+				s.Scopes.Supported, s.Scopes.Default = []string{oauth.ScopeOpenID, "read", "write"}, []string{"read"}
 			},
 		},
 		{
