@@ -36,6 +36,9 @@ type comparedCheck struct {
 func Compare(before, after Labelled) *Comparison {
 	c := Matrix(before, after)
 	c.matrix = false
+	for i, row := range c.rows {
+		c.rows[i].Differs = row.Differs || row.failsAnew()
+	}
 	return c
 }
 
@@ -88,6 +91,8 @@ func (c comparedCheck) change() change {
 	switch {
 	case !c.Differs:
 		return unchanged
+	case c.failsAnew():
+		return newlyFailing
 	case before == after:
 		return otherChange
 	case after == Fail:
@@ -103,6 +108,12 @@ func (c comparedCheck) change() change {
 	default:
 		return otherChange
 	}
+}
+
+// failsAnew reports a failure with a mismatch that the earlier, steady finding did not have.
+func (c comparedCheck) failsAnew() bool {
+	before, after := c.Cells[0], c.Cells[1]
+	return after.Outcome == Fail && !before.Intermittent && !BaselineEntry{Finding: before.Fingerprint}.accepts(after)
 }
 
 func (c *Comparison) byChange() [unchanged + 1][]comparedCheck {

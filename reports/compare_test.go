@@ -82,3 +82,16 @@ func TestChecksThatStoppedRunningAreNotCalledNoRegression(t *testing.T) {
 		t.Errorf("exit status %d", comparison.ExitStatus())
 	}
 }
+
+func TestAnotherFindingOfAFailingCheckIsARegression(t *testing.T) {
+	failing := func(fingerprint string) Labelled {
+		finding := result("a.b", Fail)
+		finding.Fingerprint = fingerprint
+		return Labelled{"run", runOf(finding)}
+	}
+	for earlier, want := range map[string]int{"f11111": 1, "f22222": 0, "f11111 f22222": 0, "": 0} {
+		if got := Compare(failing(earlier), failing("f22222")).ExitStatus(); got != want {
+			t.Errorf("after %q: exit status %d", earlier, got)
+		}
+	}
+}

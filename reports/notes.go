@@ -18,7 +18,7 @@ func (r *Run) unstable() []Result {
 }
 
 // notes are all that a reader should know beside the outcomes: the run's own notes,
-// the retries, and the notes of the checks that passed.
+// the retries, and the notes of the checks that are not among the findings.
 func (r *Run) notes() []string {
 	notes := slices.Clone(r.Notes)
 	if sentence := r.Retries.sentence(); sentence != "" {
@@ -29,7 +29,7 @@ func (r *Run) notes() []string {
 	for _, result := range r.Results {
 		for _, note := range result.Notes {
 			// A variant that was left out matters only to someone who reads that check.
-			if result.Outcome == Pass && !strings.HasPrefix(note, "Not tried") {
+			if !result.Outcome.isFinding() && !strings.HasPrefix(note, "Not tried") {
 				if ids[note] = append(ids[note], result.ID); len(ids[note]) == 1 {
 					order = append(order, note)
 				}

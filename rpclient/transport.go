@@ -14,6 +14,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/opvet/opvet/internal/outage"
 )
 
 const (
@@ -109,6 +111,9 @@ func (t *Transport) sendOnce(original *http.Request, body []byte, kind ExchangeK
 		if err := t.pace.await(original.Context()); err != nil {
 			return nil, err
 		}
+	}
+	if watch := outage.From(original.Context()); watch != nil && watch.Ready != nil {
+		watch.Ready()
 	}
 	ctx, cancel := context.WithTimeoutCause(original.Context(), t.network.Timeout,
 		fmt.Errorf("%w within %s", errTimeout, t.network.Timeout))

@@ -52,10 +52,7 @@ func (p *transportPace) await(ctx context.Context) error {
 		if err := waitUnderWatch(ctx, p.pause()); err != nil {
 			return err
 		}
-		delay := p.allowed.Reserve().Delay()
-		if learnt := p.learnt.Reserve().Delay(); !outage.IsBurst(ctx) {
-			delay = max(delay, learnt)
-		}
+		delay := max(p.allowed.Reserve().Delay(), p.learnt.Reserve().Delay())
 		// Another request may meet a 429 meanwhile.
 		if err := waitUnderWatch(ctx, delay); err != nil || p.pause() <= 0 {
 			return err

@@ -79,10 +79,9 @@ func (t *Transport) sendWatched(watch *outage.Watch, request *http.Request, body
 				t.pace.took()
 				watch.Answered(endpoint)
 			}
-			if failure == nil || err != nil || repeatable(request, kind) || carriedOut(exchange) {
+			if failure == nil || err != nil || repeatable(request, kind) || carriedOut(exchange) || !watch.Failed(failure) {
 				return exchange, err
 			}
-			watch.Failed(failure)
 			return exchange, failure
 		}
 		failure = &outage.Error{Kind: trouble, Endpoint: endpoint, Cause: causeOf(trouble, request, exchange, err)}

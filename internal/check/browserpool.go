@@ -67,5 +67,5 @@ func (op *Session) returnBrowsers() {
 // mayBlameBrowser reports a try that went wrong in a browser which an earlier visit may have spoilt.
 // A crash is the provider's doing whatever the browser sent.
 func (op *Session) mayBlameBrowser(attempt Attempt) bool {
-	return op.inheritedTrouble && !op.turn.clean && !Try{Attempt: attempt}.crashed()
+	return op.inheritedTrouble && !op.turn.clean && !attempt.Crashed()
 }

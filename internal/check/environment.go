@@ -107,13 +107,15 @@ type Turn struct {
 	// StandAside, if set, lets other checks run until d has passed. Unless the wait is
 	// needed, it may give up when the run ends, and then returns false.
 	StandAside func(ctx context.Context, d time.Duration, needed bool) bool
+	// Repeats says that the check has run before, and may wait as long as it did then.
+	Repeats bool
 	// AwaitClock, if set, returns once the runner has moved the provider's clock by d.
 	AwaitClock func(d time.Duration) error
 
-	opening bool // it is the first login, which nothing may skip
-	tries   int  // of this check so far
-	clean   bool // it must start in an empty browser
-	judges  func(endpoint string) bool
+	trusting bool // it judges nothing, so a repeated request's answer will do
+	opening  bool // it is the first login, which nothing may skip
+	clean    bool // it must start in an empty browser
+	judges   func(endpoint string) bool
 }
 
 func (e *Environment) inSession(ctx context.Context, c Check, turn Turn, run func(*Session)) *Session {
@@ -157,7 +159,7 @@ func (op *Session) begin(ctx context.Context, limit time.Duration, transcript *r
 	ctx, op.deadline, stop = withDeadline(rpclient.WithTranscript(ctx, transcript), limit)
 	watch := op.env.watch()
 	watch.Waiting = op.deadline.extend
-	watch.Failed = func(failure *outage.Error) { op.unanswered.CompareAndSwap(nil, failure) }
+	watch.Failed = op.failed
 	watch.IsAnswer = op.namesClientLimit
 	if op.turn.judges != nil {
 		watch.Judges = op.turn.judges
@@ -166,11 +168,21 @@ func (op *Session) begin(ctx context.Context, limit time.Duration, transcript *r
 	return stop
 }
 
+// failed ends the try, unless an answer came in the end and starting again is not worth
+// it. A limited request is hardly ever carried out, and a long wait is dear.
+func (op *Session) failed(failure *outage.Error) (fatal bool) {
+	if !failure.Lasting && (op.turn.trusting || failure.Kind == outage.RateLimit && op.waited > patience) {
+		return false
+	}
+	op.unanswered.CompareAndSwap(nil, failure)
+	return true
+}
+
 // watch is for requests whose failure spoils no check.
 func (e *Environment) watch() *outage.Watch {
 	return &outage.Watch{
 		Log: &e.outages, Pause: e.options.Pause,
-		Judges: func(string) bool { return false }, Waiting: func(time.Duration) {}, Failed: func(*outage.Error) {},
+		Judges: func(string) bool { return false }, Waiting: func(time.Duration) {}, Failed: func(*outage.Error) bool { return true },
 	}
 }
 

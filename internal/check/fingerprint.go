@@ -8,12 +8,13 @@ import (
 	"strings"
 )
 
-// What differs from run to run: the provider's own words, quoted values, addresses,
-// lists, and any word with a digit in it.
 var (
-	changing = regexp.MustCompile(`\(“.*”\)|"(?:[^"\\]|\\.)*"?|\S+://\S*|\[.*\]|\{.*\}|[^\s(),=]*\d[^\s(),]*|[\w-]{22,}`)
-	settled  = regexp.MustCompile(`status \d{3}|the error [a-z_]+\b`)
-	shortID  = regexp.MustCompile(`\b(?:[A-Z]{1,2}\d{3}|[a-z_]+ \d{1,2})\b`)
+	passing = regexp.MustCompile(`\(“.*”\)|\S+://[^\s,)]*`) // the provider's own words, and addresses
+	word    = regexp.MustCompile(`[\w-]+`)
+	// drawn is a word that may be random, unless it is a short name such as RS256.
+	drawn     = regexp.MustCompile(`\d|([A-Z].*){6}`)
+	shortName = regexp.MustCompile(`^([A-Z]{1,2}\d{3}|x5[ctu]|\d{1,2})$`)
+	settled   = regexp.MustCompile(`status \d{3}|the error [a-z_]+\b`)
 )
 
 // fingerprint has a word for each different mismatch. Stored baselines hold these
@@ -29,7 +30,8 @@ func fingerprint(mismatches []Mismatch) string {
 
 // digest goes by what was looked at and what sort of thing came, and not by the values.
 func digest(m Mismatch) string {
-	subject := changing.ReplaceAllString(m.Subject, "") + strings.Join(shortID.FindAllString(m.Subject, -1), "")
+	words := word.FindAllString(passing.ReplaceAllString(m.Subject, ""), -1)
+	subject := strings.Join(slices.DeleteFunc(words, func(w string) bool { return drawn.MatchString(w) && !shortName.MatchString(w) }), " ")
 	actual, _, _ := strings.Cut(m.Actual, "(“")
 	sort := strings.Join(settled.FindAllString(actual, -1), " ")
 	if sort == "" && (actual == Show(missing{}) || actual == "null" || actual == "true" || actual == "false") {

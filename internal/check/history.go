@@ -44,7 +44,7 @@ func (t Try) stands() bool {
 	if !IsFinding(t.Result) || !t.InCompany || hasKind(t.Result, Given) {
 		return IsFinding(t.Result)
 	}
-	return !t.crashed() && slices.ContainsFunc(t.Result.Mismatches, func(m Mismatch) bool { return m.Kind == Worded && !saysStateIsGone(m) })
+	return !t.Crashed() && slices.ContainsFunc(t.Result.Mismatches, func(m Mismatch) bool { return m.Kind == Worded && !saysStateIsGone(m) })
 }
 
 // saysStateIsGone reports the errors that are due once a session or a grant has ended.
@@ -53,8 +53,9 @@ func saysStateIsGone(m Mismatch) bool {
 		func(code string) bool { return strings.Contains(m.Actual, "the error "+code) })
 }
 
-func (t Try) crashed() bool {
-	return !t.Unanswered && slices.ContainsFunc(t.Result.Evidence.Exchanges, func(e reports.Exchange) bool {
+// Crashed reports a server error among the answers on which the outcome rests.
+func (a Attempt) Crashed() bool {
+	return !a.Unanswered && slices.ContainsFunc(a.Result.Evidence.Exchanges, func(e reports.Exchange) bool {
 		return e.Deciding && (e.Status == http.StatusInternalServerError || strings.Contains(e.URL, "error=server_error"))
 	})
 }
@@ -81,7 +82,7 @@ func (h History) WantsRepeat() bool {
 		passes := len(alone.with(reports.Pass))
 		return passes < passesToClear && passes == len(alone) && findings[0].Waited <= longestRepeatedWait
 	case last.Result.Outcome == reports.Error:
-		return len(alone) == 0 || len(h) == 1 && !last.WaitedLong()
+		return (len(alone) == 0 || len(h) == 1) && last.Waited <= longestRepeatedWait
 	}
 	return false
 }
@@ -136,10 +137,15 @@ func (h History) finding() reports.Result {
 	result := gravest.Result
 	result.Mismatches = slices.Clone(result.Mismatches)
 	for _, try := range standing {
+		known := len(result.Mismatches)
 		for _, m := range try.Result.Mismatches {
-			if m.Kind == Given && !slices.ContainsFunc(result.Mismatches, func(known Mismatch) bool { return digest(known) == digest(m) }) {
+			if m.Kind == Given && !slices.ContainsFunc(result.Mismatches, func(shown Mismatch) bool { return digest(shown) == digest(m) }) {
 				result.Mismatches = append(result.Mismatches, m)
 			}
+		}
+		// Masking learns from the evidence which values are secret.
+		if len(result.Mismatches) > known {
+			result.Evidence.Exchanges = slices.Concat(try.Result.Evidence.Exchanges, result.Evidence.Exchanges)
 		}
 	}
 	judged := h.where(func(t Try) bool { return t.Result.Outcome != reports.Error })
@@ -162,7 +168,7 @@ func (h History) pass() reports.Result {
 	if len(trouble) == 0 {
 		return result
 	}
-	if crashes := trouble.where(func(t Try) bool { return t.InCompany && t.crashed() }); len(crashes) > 0 {
+	if crashes := trouble.where(func(t Try) bool { return t.InCompany && t.Crashed() }); len(crashes) > 0 {
 		result = crashes[0].Result
 		result.Outcome, result.Intermittent = reports.Warn, true
 		result.Mismatches = []Mismatch{{Subject: "the answer beside other requests", Expected: "the one that it gets alone", Actual: "a server error", Kind: Withheld}}

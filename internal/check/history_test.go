@@ -102,6 +102,8 @@ func TestAFingerprintIgnoresValuesAndKeepsWhatHappened(t *testing.T) {
 		of(Worded, "the answer (http://127.0.0.1:4001/a)", "status 400 with the error invalid_client"),
 		of(Worded, "the answer (no verifier)", "status 400 with the error invalid_request"),
 		of(Given, "claim sub", `"a1"`), of(Given, "claim sub", Show(missing{})), of(Given, "claim aud", `"a1"`),
+		of(Given, "member authorization_endpoint", "x"), of(Given, "member response_types_supported", "x"),
+		of(Given, `scope "email"`, "x"), of(Given, `scope "phone"`, "x"),
 		of(Given, "the signature (RS256)", "x"), of(Given, "the signature (ES256)", "x"),
 	} {
 		if seen[other] {

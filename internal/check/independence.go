@@ -11,7 +11,7 @@ import (
 // what disturb does with the same user in other browsers, and through a later login.
 // It calls disturb at most once.
 func (e *Environment) SessionSurvives(ctx context.Context, disturb func()) (survived bool) {
-	e.inSession(ctx, Check{}, Turn{}, func(op *Session) {
+	e.inSession(ctx, Check{}, Turn{trusting: true}, func(op *Session) {
 		witness, app := op.FreshBrowser(), op.App()
 		signIn := app.SignIn
 		if op.Has(Refresh) {

@@ -29,6 +29,8 @@ func (op *Session) result() reports.Result {
 		result = c.lacking(op.skipped)
 		result.Steps = op.steps
 		return result
+	case op.races > 0 && op.spreadRaces == op.races:
+		return c.lacking(noRace)
 	case !op.judged:
 		result = c.Errored("The check found nothing that it could judge.")
 	default:

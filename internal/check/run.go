@@ -13,13 +13,8 @@ import (
 	"github.com/opvet/opvet/rpclient"
 )
 
-const (
-	// maxTries is how often a check is started while requests get no answer.
-	maxTries = 6
-	// triesInBurst are those in which racing requests ignore a slowdown. A rate limit
-	// may allow no burst at all.
-	triesInBurst = 3
-)
+// maxTries is how often a check is started while requests get no answer.
+const maxTries = 6
 
 // Attempt is a check's result, with what a runner needs to decide on the next.
 type Attempt struct {
@@ -45,13 +40,14 @@ func (e *Environment) RunIn(ctx context.Context, c Check, turn Turn) Attempt {
 	outages := lastingOutages{env: e, check: c, since: map[string]time.Time{}, judged: map[string]bool{}}
 	turn.judges = func(endpoint string) bool { return outages.judged[endpoint] }
 	var seen History
-	for wasStuck := false; ; turn.tries++ {
+	var blamed *reports.Result // a finding that was put down to the browser
+	for tries, wasStuck := 1, false; ; tries++ {
 		op := e.inSession(ctx, c, turn, func(op *Session) {
 			op.Need(c.Needs...)
 			c.Run(op)
 		})
 		attempt, failure := op.attempt(), op.unanswered.Load()
-		again := ctx.Err() == nil && attempt.Stop == nil && turn.tries+1 < maxTries
+		again := ctx.Err() == nil && attempt.Stop == nil && tries < maxTries
 		switch {
 		case !again:
 		case failure != nil:
@@ -62,6 +58,9 @@ func (e *Environment) RunIn(ctx context.Context, c Check, turn Turn) Attempt {
 			again = !e.logins.hasStopped(op.User())
 		case op.mayBlameBrowser(attempt):
 			turn.clean, wasStuck = true, op.shared.stuck && op.aborted != nil
+			if IsFinding(attempt.Result) {
+				blamed = &attempt.Result
+			}
 		default:
 			again = false
 			if wasStuck && op.aborted == nil {
@@ -70,11 +69,15 @@ func (e *Environment) RunIn(ctx context.Context, c Check, turn Turn) Attempt {
 		}
 		if !again {
 			attempt.Result = append(seen, Try{Attempt: attempt}).Result()
+			if blamed != nil && attempt.Result.Outcome == reports.Pass {
+				attempt.Result.Unstable, attempt.Result.Evidence = true, blamed.Evidence
+				attempt.Result.Reason = "It passed in an empty browser, but not in one that earlier checks had used. " + blamed.Reason
+			}
 			attempt.Result.DurationMS = time.Since(started).Milliseconds()
 			return attempt
 		}
-		if hasKind(attempt.Result, Given) {
-			seen = append(seen, Try{Attempt: attempt})
+		if try := (Try{Attempt: attempt, InCompany: true}); try.stands() && (failure == nil || hasKind(attempt.Result, Given)) {
+			seen = append(seen, try)
 		}
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"slices"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -21,16 +20,17 @@ import (
 type Session struct {
 	Provider *target.Provider
 
-	env        *Environment
-	check      Check
-	turn       Turn
-	ctx        context.Context
-	deadline   *deadline
-	transcript *rpclient.Transcript
-	cleanUps   []func()
-	waited     time.Duration // in real time
-	unanswered atomic.Pointer[outage.Error]
-	leaving    bool // the check is over, and its changes are being undone
+	env                *Environment
+	check              Check
+	turn               Turn
+	ctx                context.Context
+	deadline           *deadline
+	transcript         *rpclient.Transcript
+	cleanUps           []func()
+	waited             time.Duration // in real time
+	unanswered         atomic.Pointer[outage.Error]
+	races, spreadRaces int  // calls of SendTogether, and those that a rate limit spread out
+	leaving            bool // the check is over, and its changes are being undone
 
 	shared, browser  *Browser
 	fresh            []*Browser
@@ -200,28 +200,6 @@ func (op *Session) Send(request rpclient.Request, edits ...rpclient.Edit) *Reply
 	}
 	op.Require(err)
 	return &Reply{Reply: reply, op: op}
-}
-
-// SendTogether sends the requests at the same moment. It needs Concurrency.
-func (op *Session) SendTogether(requests ...rpclient.Request) []*Reply {
-	replies, problems := make([]*Reply, len(requests)), make([]error, len(requests))
-	start := make(chan struct{})
-	ctx := op.ctx
-	if op.turn.tries < triesInBurst {
-		ctx = outage.InBurst(ctx)
-	}
-	var senders sync.WaitGroup
-	for i, request := range requests {
-		senders.Go(func() {
-			<-start
-			replies[i] = &Reply{op: op}
-			replies[i].Reply, problems[i] = op.Provider.Transport.Send(ctx, request)
-		})
-	}
-	close(start)
-	senders.Wait()
-	op.Require(errors.Join(problems...))
-	return replies
 }
 
 // Get fetches an address of the provider.

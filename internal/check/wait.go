@@ -24,7 +24,7 @@ const (
 // skipped, and its findings so far stand. The check must declare Waits.
 func (op *Session) Wait(d time.Duration) {
 	op.Need(Waiting(d))
-	op.wait(d, d <= patience || op.env.options.Slow)
+	op.wait(d, d <= patience || op.env.options.Slow || op.turn.Repeats)
 }
 
 // WaitInAnyRun is a Wait for which a run without --slow goes on longer.
@@ -53,7 +53,7 @@ func (op *Session) wait(d time.Duration, needed bool) {
 func Waiting(d time.Duration) Need {
 	return Need{Test: func(op *Session) *Lack {
 		switch {
-		case op.Provider.Config.Hooks.AdvanceClock != nil, d <= patience,
+		case op.Provider.Config.Hooks.AdvanceClock != nil, d <= patience, op.turn.Repeats && d <= longestRepeatedWait,
 			op.env.options.Slow && d <= slowPatience, op.turn.StandAside != nil && d <= longestRun:
 			return nil
 		}

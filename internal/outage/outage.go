@@ -104,9 +104,13 @@ type Watch struct {
 	Judges func(endpoint string) bool
 	// IsAnswer, if set, tells a 429 that is a lasting refusal, by its endpoint and body.
 	IsAnswer func(endpoint string, body []byte) bool
-	// Waiting is told of each wait before it begins, and Failed of each *Error.
+	// Waiting is told of each wait before it begins.
 	Waiting func(time.Duration)
-	Failed  func(*Error)
+	// Failed is told of each *Error. Unless that is Lasting, it may return false to have
+	// the answer to the repeated request stand.
+	Failed func(*Error) (fatal bool)
+	// Ready, if set, is called when a request's turn has come, and may hold it back.
+	Ready func()
 }
 
 // Answered records an answer.
@@ -124,10 +128,7 @@ func (w *Watch) Resending(kind Kind) {
 	set(&w.Log.resent, kind, w.Log.resent[kind]+1)
 }
 
-type (
-	watchKey struct{}
-	burstKey struct{}
-)
+type watchKey struct{}
 
 // With returns a context under which the transport repeats requests and reports to w.
 func With(ctx context.Context, w *Watch) context.Context {
@@ -139,12 +140,6 @@ func From(ctx context.Context) *Watch {
 	w, _ := ctx.Value(watchKey{}).(*Watch)
 	return w
 }
-
-// InBurst returns a context for requests that race, which a slowdown must not spread out.
-func InBurst(ctx context.Context) context.Context { return context.WithValue(ctx, burstKey{}, true) }
-
-// IsBurst reports whether InBurst made the context.
-func IsBurst(ctx context.Context) bool { return ctx.Value(burstKey{}) != nil }
 
 // Sleep returns after d, or with the cause if the context ends first.
 func Sleep(ctx context.Context, d time.Duration) error {

@@ -10,14 +10,14 @@ import (
 )
 
 // confirmBlocked tests each skip that names another check. That check runs for the
-// purpose if the user left it out. Unless it has a steady finding, the probe behind
+// purpose even if it was not selected, unless --skip names it. Unless it has a steady finding, the probe behind
 // the skip may have met bad luck, so the skipped check runs again.
 func (s *schedule) confirmBlocked() {
 	forgotten := false
 	for _, c := range s.chosen {
 		result, _ := s.record.result(c.ID)
 		owner, blocked := s.blocker(result, true)
-		if !blocked || check.IsFinding(owner) && !owner.Intermittent || owner.Outcome == reports.Error {
+		if !blocked || check.IsFinding(owner) && !owner.Intermittent || owner.Outcome == reports.Error || Matches(s.skip, owner.ID) {
 			continue
 		}
 		if !forgotten {
@@ -37,7 +37,7 @@ func (s *schedule) blocker(result reports.Result, mayRun bool) (owner reports.Re
 		passed = append(passed, owner.ID)
 		id := owner.Skipped.BlockedBy
 		at := slices.IndexFunc(s.catalogue, func(c check.Check) bool { return c.ID == id })
-		if mayRun && at >= 0 && len(s.record.history(id)) == 0 {
+		if mayRun && at >= 0 && !Matches(s.skip, id) && len(s.record.history(id)) == 0 {
 			s.runAnew(s.catalogue[at])
 		}
 		owner, _ = s.record.result(id)
@@ -57,6 +57,12 @@ func (s *schedule) result(c check.Check) (result reports.Result, ran bool) {
 	switch {
 	case check.IsFinding(owner):
 		result.Reason, result.Skipped = fmt.Sprintf("%s See %s.", problem, owner.ID), &reports.Skipped{Cause: reports.Blocked, BlockedBy: owner.ID}
+		if !slices.ContainsFunc(s.chosen, func(c check.Check) bool { return c.ID == owner.ID }) {
+			// No other result of this run tells what that check saw.
+			result.Notes, result.Evidence = []string{fmt.Sprintf("%s is not part of this run, and would %s. %s", owner.ID, owner.Outcome, owner.Reason)}, owner.Evidence
+		}
+		return result, true
+	case Matches(s.skip, owner.ID):
 		return result, true
 	case owner.Outcome == "" && s.stopped != nil:
 		return result, false

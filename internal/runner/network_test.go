@@ -220,3 +220,21 @@ func TestNoCheckInheritsASpoiltBrowser(t *testing.T) {
 		}}.run(t).expectTheOutcomesOf(clean)
 	}
 }
+
+func TestRacingRequestsLeaveTogetherUnderARateCap(t *testing.T) {
+	t.Parallel()
+	var inside atomic.Int32
+	var overlapped atomic.Bool
+	trial{only: "code.single-use-race", gateway: func(w http.ResponseWriter, r *http.Request, mock http.Handler) {
+		defer inside.Add(-1)
+		// Spread out by the cap, the requests would be 20 ms apart.
+		if inside.Add(1) > 2 {
+			overlapped.Store(true)
+		}
+		<-time.After(10 * time.Millisecond)
+		mock.ServeHTTP(w, r)
+	}, prepare: func(c *target.Config) { c.Limits.RequestsPerSecond = 50 }}.run(t).expect(0)
+	if !overlapped.Load() {
+		t.Error("requests_per_second spread the race out")
+	}
+}

@@ -22,22 +22,24 @@ func (s *schedule) repeat() {
 	s.disturbed, s.notes = true, append(s.notes, disturbedNote)
 	s.env.ForgetFacts()
 	for _, c := range s.chosen {
-		if history := s.record.history(c.ID); len(history) > 0 && !slices.ContainsFunc(history, isBeyondDoubt) {
+		history := s.record.history(c.ID)
+		switch {
+		case len(history) == 0 || slices.ContainsFunc(history, isBeyondDoubt):
+		case s.slow || !history[0].WaitedLong():
 			s.runAnew(c)
+		case history[0].Result.Outcome == reports.Pass:
+			s.record.drop(c.ID)
+			s.record.add(check.Try{Attempt: check.Attempt{Result: upsetWait(c)}})
 		}
 	}
 }
 
-// isBeyondDoubt reports a try that the company cannot have turned into a pass or a skip,
-// or whose wait is too long to go through again.
+// isBeyondDoubt reports a try that the company cannot have turned into a pass or a skip.
 func isBeyondDoubt(try check.Try) bool {
-	switch try.Result.Outcome {
-	case reports.Pass:
-		return !try.InCompany || !try.MetRefusal || try.WaitedLong()
-	case reports.Skip:
-		return try.WaitedLong()
+	if try.Result.Outcome == reports.Pass {
+		return !try.InCompany || !try.MetRefusal
 	}
-	return true
+	return try.Result.Outcome != reports.Skip
 }
 
 func (s *schedule) repeatWhileWanted(c check.Check) {
@@ -45,7 +47,7 @@ func (s *schedule) repeatWhileWanted(c check.Check) {
 		if history := s.record.history(c.ID); len(history) == 0 || !history.WantsRepeat() {
 			return
 		}
-		<-s.start(c, turn{alone: true, upsets: s.mayUpset(c)})
+		<-s.start(c, turn{alone: true, repeats: true, upsets: s.mayUpset(c)})
 	}
 }
 

@@ -35,6 +35,9 @@ type schedule struct {
 	workers           *workers
 	record            *record
 	notes             []string
+	slow              bool
+	// skip holds the globs of --skip.
+	skip []string
 	// independent says that ending one of a user's sessions leaves the others alone.
 	independent bool
 	// disturbed says that checks were seen to spoil each other's results.
@@ -72,7 +75,7 @@ func (s *schedule) runAll(queue []check.Check) {
 			alone = append(alone, c)
 		case c.MovesClock(s.config):
 			movingClock = append(movingClock, c)
-		case c.MayEndSessions():
+		case c.SignsOut(), c.EndsSessions && c.Waits == 0: // one that only replays after a wait must overlap the rest
 			endingSessions = append(endingSessions, c)
 		default:
 			together = append(together, c)
@@ -145,15 +148,16 @@ func (s *schedule) runWithAUserEach(checks []check.Check) {
 	s.workers.settle()
 	for _, c := range checks {
 		if result, _ := s.record.result(c.ID); result.Outcome != reports.Pass && !check.IsFinding(result) {
-			<-s.start(c, turn{alone: true, upsets: true, replaces: true})
+			crashed := slices.ContainsFunc(s.record.history(c.ID), func(t check.Try) bool { return t.Crashed() })
+			<-s.start(c, turn{alone: true, upsets: true, replaces: !crashed})
 		}
 	}
 }
 
 // turn says how one try of a check runs.
 type turn struct {
-	// first is a try that the progress counts, which a repeat is not.
-	first              bool
+	// first is a try that the progress counts, and repeats one that may wait as long as that did.
+	first, repeats     bool
 	alone, standsAside bool
 	// upsets says that it may end the first user's tokens.
 	upsets bool
@@ -168,7 +172,7 @@ func (s *schedule) start(c check.Check, t turn) (done <-chan struct{}) {
 		if s.ctx.Err() != nil {
 			return
 		}
-		shared := check.Turn{OnlyUser: t.user}
+		shared := check.Turn{OnlyUser: t.user, Repeats: t.repeats}
 		if t.standsAside {
 			shared.StandAside = j.standAside
 		}
@@ -180,8 +184,8 @@ func (s *schedule) start(c check.Check, t turn) (done <-chan struct{}) {
 		if s.ctx.Err() != nil && !check.IsFinding(attempt.Result) {
 			return
 		}
-		if t.standsAside && s.upsets.Load() != upsets && attempt.Result.Outcome != reports.Skip && !hasGiven(attempt.Result) {
-			attempt.Result = c.Skipped(reports.NotConfigured, "Other checks signed the user out or changed the provider while this one waited.", "Run with --slow.")
+		if t.standsAside && s.upsets.Load() != upsets && attempt.Result.Outcome == reports.Pass {
+			attempt.Result = upsetWait(c)
 		}
 		if t.upsets && len(attempt.Result.Evidence.Exchanges) > 0 {
 			s.upsets.Add(1)
@@ -197,8 +201,9 @@ func (s *schedule) start(c check.Check, t turn) (done <-chan struct{}) {
 	})
 }
 
-func hasGiven(result reports.Result) bool {
-	return slices.ContainsFunc(result.Mismatches, func(m check.Mismatch) bool { return m.Kind == check.Given })
+// upsetWait replaces a pass whose refusal may not have come from the time that passed.
+func upsetWait(c check.Check) reports.Result {
+	return c.Skipped(reports.NotConfigured, "Other checks may have ended what this one was waiting to see expire.", "Run with --slow.")
 }
 
 func (s *schedule) reasonToStop(attempt check.Attempt) *reports.Stop {

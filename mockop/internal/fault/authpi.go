@@ -98,7 +98,9 @@ func authPIRequestFaults() []Fault {
 		},
 		{
 			Name: "authpi-logout-needs-address", Summary: "A logout without post_logout_redirect_uri ends no session.",
-			At: At(EndSession), When: func(c *Context) bool { return c.Param("id_token_hint") != "" && c.Param("post_logout_redirect_uri") == "" },
+			At: At(EndSession), When: func(c *Context) bool {
+				return c.Param("id_token_hint") != "" && c.Param("post_logout_redirect_uri") == ""
+			},
 			Request: func(c *Context) { c.Params.Set("post_logout_redirect_uri", "https://unregistered.invalid/") },
 		},
 		{
