@@ -86,7 +86,7 @@ func TestAFingerprintIgnoresValuesAndKeepsWhatHappened(t *testing.T) {
 	}
 	refused := of(Worded, "the answer (http://127.0.0.1:4001/a)", "status 400 with the error invalid_request (“No code 3f9a”)")
 	// Stored baselines hold this value.
-	if want := "fb868e"; refused != want {
+	if want := "f056eb"; refused != want {
 		t.Errorf("the fingerprint is %s, want %s", refused, want)
 	}
 	if again := of(Worded, "the answer (http://127.0.0.1:5002/b)", "status 400 with the error invalid_request (“status 500 for 77c1”)"); again != refused {

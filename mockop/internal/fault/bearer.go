@@ -53,9 +53,10 @@ func bearerFaults() []Fault {
 			AccessRecord: func(c *Context, t *store.Token) { t.Expires = c.Now.AddDate(100, 0, 0) },
 			AccessToken:  func(_ *Context, t *JWT) { delete(t.Claims, "exp") },
 			Response: func(c *Context, r *Response) {
-				if c.Endpoint == Introspection {
+				switch c.Endpoint {
+				case Introspection:
 					delete(r.JSON, "exp")
-				} else if c.Endpoint == Token {
+				case Token:
 					delete(r.JSON, "expires_in")
 				}
 			},
