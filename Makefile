@@ -22,8 +22,9 @@ browser: ## Find Chrome or Chromium, or install Debian's package
 run: build browser ## Vet the embedded mock in the browser; ARGS="..." adds flags
 	.bin/opvet run --agent browser $(ARGS)
 
+# Many tests wait for a provider, so more of them run at once than there are cores.
 test: browser ## Run all tests of this module
-	go test -timeout 30m ./...
+	go test -timeout 30m -p 4 -parallel 6 ./...
 
 race: ## Run the mock's tests under the race detector (needs a C compiler)
 	go test -race -timeout 30m ./mockop/...

@@ -17,6 +17,7 @@ func answering(contentType, body string) http.HandlerFunc {
 
 // The tests of the suites break a provider once the run is under way. Here it is broken from the first request.
 func TestAnEndpointThatNeverWorkedEndsTheRunWithItsCause(t *testing.T) {
+	t.Parallel()
 	for _, broken := range []struct {
 		name, cause string
 		answer      http.HandlerFunc
@@ -54,6 +55,7 @@ func TestAnEndpointThatNeverWorkedEndsTheRunWithItsCause(t *testing.T) {
 }
 
 func TestGarbageForTokensIsNoPass(t *testing.T) {
+	t.Parallel()
 	const garbage = `{"token_type": "Bearer", "access_token": "\u0000", "id_token": "a.b.c"}`
 	runBroken(t, "token", answering("application/json", garbage)).expectNoPass("JWT")
 }

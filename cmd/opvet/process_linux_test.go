@@ -28,6 +28,7 @@ func descendants(cmd *exec.Cmd) map[int]string {
 }
 
 func TestARunThatIsCutShortReportsAndLeavesNothing(t *testing.T) {
+	t.Parallel()
 	killBrowser := func(cmd *exec.Cmd) {
 		for id := range descendants(cmd) {
 			_ = syscall.Kill(id, syscall.SIGKILL)

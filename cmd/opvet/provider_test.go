@@ -16,6 +16,7 @@ import (
 )
 
 func TestRegisteredClientsAreDeleted(t *testing.T) {
+	t.Parallel()
 	provider := mockop.Start(t, mockop.Config{})
 	opvet(t, asAlice(provider.Issuer(), "--agent", "http", "--only", "pkce.*")...).expect(0)
 	registered, deleted := len(provider.Requests("registration")), 0
@@ -30,6 +31,7 @@ func TestRegisteredClientsAreDeleted(t *testing.T) {
 }
 
 func TestOneStaticClientAndOneUserGiveAUsefulRun(t *testing.T) {
+	t.Parallel()
 	provider := mockop.Start(t, mockop.Config{Dialect: "authrim"})
 	run := opvet(t, asAlice(provider.Issuer(), "--agent", "http",
 		"--client-id", "web", "--client-secret", "web-secret", "--redirect-uri", "http://localhost:3000/callback")...).expect(0)
@@ -46,6 +48,7 @@ func TestOneStaticClientAndOneUserGiveAUsefulRun(t *testing.T) {
 }
 
 func TestAFailedFirstLoginSendsThePasswordOnce(t *testing.T) {
+	t.Parallel()
 	var sent atomic.Int32
 	provider, _ := behind(t, false, "", func(w http.ResponseWriter, r *http.Request, mock http.Handler) {
 		if r.Method == http.MethodPost && !strings.Contains(r.Header.Get("Content-Type"), "json") {
@@ -62,12 +65,14 @@ func TestAFailedFirstLoginSendsThePasswordOnce(t *testing.T) {
 }
 
 func TestAWrongClientSecretStopsTheRun(t *testing.T) {
+	t.Parallel()
 	provider := mockop.Start(t, mockop.Config{})
 	opvet(t, asAlice(provider.Issuer(), "--agent", "http", "--client-id", "web", "--client-secret", "not-the-one",
 		"--redirect-uri", "http://localhost:3000/callback")...).expect(2, "refused the credentials", "Check the client's secret")
 }
 
 func TestAPrivateCAHeadersAndAnIssuerWithASlash(t *testing.T) {
+	t.Parallel()
 	provider, server := behind(t, true, "/realm/", func(w http.ResponseWriter, r *http.Request, mock http.Handler) {
 		if r.Header.Get("X-Gate") != "open sesame" {
 			http.Error(w, "closed", http.StatusForbidden)
@@ -87,6 +92,7 @@ func TestAPrivateCAHeadersAndAnIssuerWithASlash(t *testing.T) {
 }
 
 func TestInitWritesAFileThatRuns(t *testing.T) {
+	t.Parallel()
 	for dialect, variables := range map[string][]string{
 		"standard": nil,
 		"authrim":  {"OP_CLIENT_ID=web", "OP_CLIENT_SECRET=web-secret", "OPVET_REDIRECT_URI=http://localhost:3000/callback"},
@@ -131,11 +137,13 @@ func (e ending) expectIncomplete(reason string) {
 }
 
 func TestAProviderThatDiesOrHangsLeavesAnIncompleteReport(t *testing.T) {
+	t.Parallel()
 	for name, end := range map[string]func(*http.Request){
 		"dies":  func(*http.Request) { panic(http.ErrAbortHandler) },
 		"hangs": func(r *http.Request) { _ = r.ParseForm(); <-r.Context().Done() },
 	} {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			var gone atomic.Bool
 			count := afterRequests(150, func() { gone.Store(true) })
 			provider, _ := behind(t, false, "", func(w http.ResponseWriter, r *http.Request, mock http.Handler) {

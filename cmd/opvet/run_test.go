@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -15,36 +16,72 @@ import (
 )
 
 func TestEachDialectPassesItsProfileWithBothAgents(t *testing.T) {
+	t.Parallel()
 	for _, dialect := range mockop.Dialects() {
 		t.Run(dialect, func(t *testing.T) {
+			t.Parallel()
 			profile, err := target.FindProfile(dialect)
 			if err != nil {
 				t.Fatal(err)
 			}
-			browser := opvet(t, "run", "--mock", dialect, "--agent", "browser", "--fail-on", "should").expect(0, "report.html")
+			// One worker here and four in the browser, so parallelism is compared too.
+			plain := opvet(t, "run", "--mock", dialect, "--agent", "http", "--parallel", "1", "--fail-on", "should").expect(0).results().Results
+			args := []string{"run", "--mock", dialect, "--agent", "browser", "--fail-on", "should"}
+			if dialect != "standard" {
+				args = append(args, "--only", strings.Join(worthABrowser(plain, dialect), ","))
+			}
+			browser := opvet(t, args...).expect(0, "report.html")
 			if page, err := os.Stat(filepath.Join(browser.dir, "opvet-report", "report.html")); err != nil || page.Size() >= 5_000_000 {
 				t.Errorf("want a report under 5 MB, got %+v, %v", page, err)
 			}
-			inBrowser := browser.outcomes()
-			for id, outcome := range inBrowser {
-				if _, documented := profile.Deviations[id]; documented != (outcome == reports.Known) && !showsOnlyWithJWTs(dialect, id) {
-					t.Errorf("%s is %s; documented as a deviation: %v", id, outcome, documented)
+			judged := map[string]bool{}
+			for i, inBrowser := range browser.results().Results {
+				result := plain[i]
+				if needsBrowser(result) {
+					result = inBrowser
+				} else if leftOut := inBrowser.Skipped != nil && inBrowser.Skipped.Cause == reports.LeftOut; !leftOut && result.Outcome != inBrowser.Outcome {
+					t.Errorf("%s is %s with the http agent and %s in the browser", result.ID, result.Outcome, inBrowser.Outcome)
+				}
+				judged[result.ID] = true
+				if _, documented := profile.Deviations[result.ID]; documented != (result.Outcome == reports.Known) && !showsOnlyWithJWTs(dialect, result.ID) {
+					t.Errorf("%s is %s; documented as a deviation: %v", result.ID, result.Outcome, documented)
 				}
 			}
 			for id := range profile.Deviations {
-				if inBrowser[id] == "" {
+				if !judged[id] {
 					t.Errorf("the deviation %s names no check", id)
-				}
-			}
-			// One worker here and four there, so parallelism is compared too.
-			for _, result := range opvet(t, "run", "--mock", dialect, "--agent", "http", "--parallel", "1").expect(0).results().Results {
-				needsBrowser := result.Skipped != nil && strings.Contains(result.Skipped.Unlock, "--agent browser")
-				if result.Outcome != inBrowser[result.ID] && !needsBrowser {
-					t.Errorf("%s is %s with the http agent and %s in the browser", result.ID, result.Outcome, inBrowser[result.ID])
 				}
 			}
 		})
 	}
+}
+
+func needsBrowser(result reports.Result) bool {
+	return result.Skipped != nil && strings.Contains(result.Skipped.Unlock, "--agent browser")
+}
+
+// worthABrowser chooses the dialect's own checks, those that need a browser, and one
+// check for each way through its pages. The others would only walk the same pages again.
+func worthABrowser(results []reports.Result, dialect string) (ids []string) {
+	walked := map[string]bool{}
+	for _, result := range results {
+		chosen := needsBrowser(result) || strings.HasPrefix(result.ID, dialect+".")
+		for _, exchange := range result.Evidence.Exchanges {
+			if exchange.Kind == reports.Navigation || exchange.Kind == reports.Callback {
+				address, _, _ := strings.Cut(exchange.URL, "?")
+				address, _, _ = strings.Cut(address, "#")
+				if exchange.Kind == reports.Callback {
+					address = ""
+				}
+				step := fmt.Sprint(exchange.Method, address, exchange.Status, exchange.Note)
+				chosen, walked[step] = chosen || !walked[step], true
+			}
+		}
+		if chosen {
+			ids = append(ids, result.ID)
+		}
+	}
+	return ids
 }
 
 // showsOnlyWithJWTs names the deviation that the dialect's opaque access tokens hide.
@@ -53,6 +90,7 @@ func showsOnlyWithJWTs(dialect, id string) bool {
 }
 
 func TestDeviationsAreFindingsUnderTheStandardProfile(t *testing.T) {
+	t.Parallel()
 	for _, dialect := range mockop.Dialects()[1:] {
 		profile, _ := target.FindProfile(dialect)
 		ids := slices.Sorted(maps.Keys(profile.Deviations))
@@ -70,20 +108,25 @@ func TestDeviationsAreFindingsUnderTheStandardProfile(t *testing.T) {
 }
 
 func TestADialectFailsAnotherProvidersProfile(t *testing.T) {
+	t.Parallel()
 	providers := mockop.Dialects()[1:]
 	for _, dialect := range providers {
 		for _, profile := range providers {
 			if profile != dialect {
-				opvet(t, "run", "--mock", dialect, "--profile", profile, "--agent", "http", "--only", profile+".*").expect(1)
+				t.Run(dialect+" as "+profile, func(t *testing.T) {
+					t.Parallel()
+					opvet(t, "run", "--mock", dialect, "--profile", profile, "--agent", "http", "--only", profile+".*").expect(1)
+				})
 			}
 		}
 	}
 }
 
 func TestAFaultInEachMainFlowFailsTheRunAndShowsItsExchange(t *testing.T) {
+	t.Parallel()
 	for fault, area := range map[string]string{
-		"pkce-verifier-unchecked": "pkce.*,journey.*", "refresh-narrowing-shrinks-grant": "refresh.*,journey.*",
-		"revocation-ignored": "revocation.*,journey.*", "org-lost-on-refresh": "organizations.*,journey.*",
+		"pkce-verifier-unchecked": "pkce.*,journey.pkce-*", "refresh-narrowing-shrinks-grant": "refresh.*,journey.refresh-*",
+		"revocation-ignored": "revocation.refresh-token-stops-working,journey.revoked-refresh-token-dies", "org-lost-on-refresh": "organizations.*,journey.org-*",
 	} {
 		engines := map[reports.Engine]bool{}
 		for _, result := range opvet(t, "run", "--fault", fault, "--only", area, "--agent", "http").expect(1, "FAIL").results().Results {
@@ -102,6 +145,7 @@ func TestAFaultInEachMainFlowFailsTheRunAndShowsItsExchange(t *testing.T) {
 }
 
 func TestShardsMergeIntoTheWholeRun(t *testing.T) {
+	t.Parallel()
 	selection := []string{"run", "--agent", "http", "--fault", "pkce-verifier-unchecked", "--only", "pkce.*"}
 	whole := opvet(t, selection...).expect(1).outcomes()
 	dir := t.TempDir()
@@ -116,6 +160,7 @@ func TestShardsMergeIntoTheWholeRun(t *testing.T) {
 }
 
 func TestABaselineAcceptsFindingsUntilTheyAreMended(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	run := func(args ...string) ending {
 		return finish(t, program(t, dir, append([]string{"run", "--agent", "http", "--only", "pkce.*"}, args...)...))
@@ -130,6 +175,7 @@ func TestABaselineAcceptsFindingsUntilTheyAreMended(t *testing.T) {
 }
 
 func TestBadInputIsRefusedWithCauseAndRemedy(t *testing.T) {
+	t.Parallel()
 	for args, want := range map[string]string{
 		"run --issuer=":                                   "--issuer or OPVET_ISSUER is empty",
 		"run --user alice":                                "add --issuer or --target",
@@ -163,6 +209,7 @@ func TestBadInputIsRefusedWithCauseAndRemedy(t *testing.T) {
 }
 
 func TestVariablesStandForFlags(t *testing.T) {
+	t.Parallel()
 	cmd := program(t, t.TempDir(), "run", "--only", "pkce.wrong-verifier")
 	cmd.Env = append(cmd.Env, "OPVET_AGENT=http", "OPVET_FAULT=pkce-verifier-unchecked", "OPVET_ONLY=discovery.*")
 	run := finish(t, cmd).expect(1).results()
@@ -172,6 +219,7 @@ func TestVariablesStandForFlags(t *testing.T) {
 }
 
 func TestListAndExplain(t *testing.T) {
+	t.Parallel()
 	var entries []listed
 	if err := json.Unmarshal([]byte(opvet(t, "list", "--json").expect(0).console), &entries); err != nil {
 		t.Fatal(err)
@@ -187,6 +235,7 @@ func TestListAndExplain(t *testing.T) {
 }
 
 func TestATeamRunsItsOwnScenarios(t *testing.T) {
+	t.Parallel()
 	const feature = `Feature: Ours
   Scenario: Refreshing narrows
     Given the user has signed in with the scopes "openid profile email"

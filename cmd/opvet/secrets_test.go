@@ -78,7 +78,7 @@ func leakedBy(t *testing.T, args ...string) map[string]string {
 	defer server.Close()
 	provider, err := mockop.New(mockop.Config{
 		Issuer: "http://" + server.Listener.Addr().String(),
-		Faults: []string{"pkce-verifier-unchecked", "revocation-ignored", "refresh-narrowing-shrinks-grant"},
+		Faults: []string{"pkce-verifier-unchecked", "code-reusable", "refresh-narrowing-shrinks-grant"},
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -168,12 +168,14 @@ func findSecrets(text string, kinds map[string]string) map[string]string {
 }
 
 func TestNoOutputOfARealRunHoldsASecret(t *testing.T) {
+	t.Parallel()
 	expectNone := func(t *testing.T, leaks map[string]string) {
 		for kind, excerpt := range leaks {
 			t.Errorf("leaked %s: …%s", kind, excerpt)
 		}
 	}
 	t.Run("every check", func(t *testing.T) {
+		t.Parallel()
 		expectNone(t, leakedBy(t, "--agent", "http"))
 	})
 	t.Run("in the browser", func(t *testing.T) {

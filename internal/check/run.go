@@ -23,6 +23,8 @@ type Attempt struct {
 	Unanswered bool
 	// MetRefusal says that the provider refused something, which another check might have caused.
 	MetRefusal bool
+	// PartlyBlocked, if set, is the skip of a variant that a defect kept from being tried.
+	PartlyBlocked *reports.Result
 	// Waited is the real time that the check spent in Session.Wait.
 	Waited time.Duration
 	// Stop, if set, is why this environment can run no more checks.
@@ -84,6 +86,9 @@ func (e *Environment) RunIn(ctx context.Context, c Check, turn Turn) Attempt {
 
 func (op *Session) attempt() Attempt {
 	attempt := Attempt{Result: op.result(), Waited: op.waited, MetRefusal: slices.ContainsFunc(op.transcript.Exchanges(), isRefusal) || op.leftOnPage}
+	if op.skipped != nil && op.skipped.BlockedBy != "" && attempt.Result.Outcome == reports.Pass {
+		attempt.PartlyBlocked = new(op.check.lacking(op.skipped))
+	}
 	attempt.Unanswered = attempt.Result.Outcome == reports.Error && op.unanswered.Load() != nil
 	if errors.Is(op.aborted, rpclient.ErrBrowserGone) {
 		attempt.Stop = &reports.Stop{Reason: "The browser crashed.", Remedy: "If the machine is short of memory, lower --parallel or use --agent http."}

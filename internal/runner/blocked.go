@@ -15,9 +15,8 @@ import (
 func (s *schedule) confirmBlocked() {
 	forgotten := false
 	for _, c := range s.chosen {
-		result, _ := s.record.result(c.ID)
-		owner, blocked := s.blocker(result, true)
-		if !blocked || check.IsFinding(owner) && !owner.Intermittent || owner.Outcome == reports.Error || Matches(s.skip, owner.ID) {
+		owner, blocked := s.blocker(s.claim(c), true)
+		if !blocked || check.IsFinding(owner) && !owner.Intermittent || owner.Outcome == reports.Error || Matches(s.selection.Skip, owner.ID) {
 			continue
 		}
 		if !forgotten {
@@ -25,9 +24,20 @@ func (s *schedule) confirmBlocked() {
 			forgotten = true
 		}
 		s.runAnew(c)
-		result, _ = s.record.result(c.ID)
-		s.blocker(result, true)
+		s.blocker(s.claim(c), true)
 	}
+}
+
+// claim is the check's result or, if it passed without a variant that is said to be
+// blocked, the skip of that variant.
+func (s *schedule) claim(c check.Check) reports.Result {
+	result, _ := s.record.result(c.ID)
+	for _, try := range s.record.history(c.ID) {
+		if result.Outcome == reports.Pass && try.PartlyBlocked != nil {
+			return *try.PartlyBlocked
+		}
+	}
+	return result
 }
 
 // blocker follows a skip's BlockedBy to the first result that is not such a skip.
@@ -37,7 +47,7 @@ func (s *schedule) blocker(result reports.Result, mayRun bool) (owner reports.Re
 		passed = append(passed, owner.ID)
 		id := owner.Skipped.BlockedBy
 		at := slices.IndexFunc(s.catalogue, func(c check.Check) bool { return c.ID == id })
-		if mayRun && at >= 0 && !Matches(s.skip, id) && len(s.record.history(id)) == 0 {
+		if mayRun && at >= 0 && !Matches(s.selection.Skip, id) && len(s.record.history(id)) == 0 {
 			s.runAnew(s.catalogue[at])
 		}
 		owner, _ = s.record.result(id)
@@ -49,10 +59,13 @@ func (s *schedule) blocker(result reports.Result, mayRun bool) (owner reports.Re
 // result is a check's final result. A skip stays blocked only by a finding.
 func (s *schedule) result(c check.Check) (result reports.Result, ran bool) {
 	result, ran = s.record.result(c.ID)
-	owner, blocked := s.blocker(result, false)
-	if !blocked {
+	owner, blocked := s.blocker(s.claim(c), false)
+	// A variant's defect does not undo the others, as long as some result reports it.
+	reported := check.IsFinding(owner) && s.selection.leftOut(owner.ID) == "" || Matches(s.selection.Skip, owner.ID)
+	if !blocked || result.Outcome == reports.Pass && (reported || owner.Outcome == reports.Skip) {
 		return result, ran
 	}
+	result = s.claim(c)
 	problem := strings.TrimSuffix(result.Reason, " See "+result.Skipped.BlockedBy+".")
 	switch {
 	case check.IsFinding(owner):
@@ -62,7 +75,7 @@ func (s *schedule) result(c check.Check) (result reports.Result, ran bool) {
 			result.Notes, result.Evidence = []string{fmt.Sprintf("%s is not part of this run, and would %s. %s", owner.ID, owner.Outcome, owner.Reason)}, owner.Evidence
 		}
 		return result, true
-	case Matches(s.skip, owner.ID):
+	case Matches(s.selection.Skip, owner.ID):
 		return result, true
 	case owner.Outcome == "" && s.stopped != nil:
 		return result, false

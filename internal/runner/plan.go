@@ -27,7 +27,7 @@ type Plan struct {
 	LeftOut map[string]string
 
 	catalogue []check.Check
-	skip      []string
+	selection Selection
 }
 
 // Select applies the selection to the catalogue. A glob that matches nothing is
@@ -36,7 +36,7 @@ func Select(catalogue []check.Check, s Selection) (Plan, error) {
 	if err := errors.Join(checkGlobs("--only", s.Only, catalogue), checkGlobs("--skip", s.Skip, catalogue)); err != nil {
 		return Plan{}, err
 	}
-	plan := Plan{LeftOut: map[string]string{}, catalogue: catalogue, skip: s.Skip}
+	plan := Plan{LeftOut: map[string]string{}, catalogue: catalogue, selection: s}
 	otherProfile := ""
 	chosen, leftOut := 0, 0
 	for _, c := range catalogue {

@@ -40,7 +40,7 @@ func (r Runner) Run(ctx context.Context, plan Plan) *reports.Run {
 	queue := slices.Repeat(chosen, max(r.Repeat, 1))
 	env := check.NewEnvironment(r.Config, r.Options)
 	s := &schedule{
-		env: env, config: r.Config, chosen: chosen, catalogue: plan.catalogue, skip: plan.skip, slow: r.Options.Slow,
+		env: env, config: r.Config, chosen: chosen, catalogue: plan.catalogue, selection: plan.selection, slow: r.Options.Slow,
 		record:  newRecord(reports.NewProgress(r.Console, len(queue))),
 		workers: newWorkers(max(1, min(cmp.Or(r.Parallel, r.Config.Limits.Parallel, defaultParallel), len(queue)/checksPerWorker))),
 	}

@@ -36,8 +36,7 @@ type schedule struct {
 	record            *record
 	notes             []string
 	slow              bool
-	// skip holds the globs of --skip.
-	skip []string
+	selection         Selection
 	// independent says that ending one of a user's sessions leaves the others alone.
 	independent bool
 	// disturbed says that checks were seen to spoil each other's results.

@@ -132,6 +132,12 @@ func TestASkipThatNamesAnotherCheckMustBeTrue(t *testing.T) {
 	blockedBy := func(owner string) check.Need {
 		return check.Works(owner, "It does not work.", func(*check.Session) bool { return false })
 	}
+	partly := func(id, owner string) check.Check {
+		return check.Check{ID: id, Run: func(op *check.Session) {
+			op.Case("one variant", func() { op.Need(blockedBy(owner)) })
+			check.Expect(op.FetchDiscovery()).To(check.BeOK())
+		}}
+	}
 	var probes atomic.Int32
 	unlucky := check.Works("owner.sound", "It did not work once.", func(*check.Session) bool { return probes.Add(1) > 1 })
 	run := trial{only: "made.*", checks: []check.Check{
@@ -141,10 +147,13 @@ func TestASkipThatNamesAnotherCheckMustBeTrue(t *testing.T) {
 		judging("made.untrue", check.BeOK(), blockedBy("owner.sound")),
 		judging("made.in-a-circle", check.BeOK(), blockedBy("made.in-a-circle")),
 		judging("made.unlucky", check.BeOK(), unlucky),
+		judging("made.broken", check.BeRefusal()),
+		partly("made.partly", "made.broken"), partly("made.partly-unreported", "owner.broken"), partly("made.partly-untrue", "owner.sound"),
 	}}.run(t)
 	for id, want := range map[string]string{
 		"made.blocked": "skip It does not work. See owner.broken.", "made.in-a-chain": "skip It does not work. See owner.broken.",
 		"made.untrue": "error It does not work. owner.sound should report that", "made.in-a-circle": "error", "made.unlucky": "pass",
+		"made.partly": "pass", "made.partly-unreported": "skip It does not work. See owner.broken.", "made.partly-untrue": "error",
 	} {
 		if result := run.result(id); !strings.HasPrefix(string(result.Outcome)+" "+result.Reason, want) {
 			t.Errorf("%s: %s %s", id, result.Outcome, result.Reason)

@@ -173,7 +173,11 @@
   const isDisabled = (control) => control.disabled || control.getAttribute('aria-disabled') === 'true';
 
   const probe = {
-    look() {
+    async look() {
+      // The end of the previous page's load can be reported after this one has begun.
+      if (document.readyState === 'loading') {
+        await new Promise((parsed) => document.addEventListener('readystatechange', parsed, {once: true}));
+      }
       elements = [];
       scripts = {inline: false, loaded: false};
       const root = document.documentElement && describe(document.documentElement);
