@@ -1,44 +1,52 @@
-# Findings in oidc-provider, each confirmed against the standard and the wire.
+# Findings accepted for now, for opvet run --baseline. The checks still run,
+# and an entry fails the run once its check passes.
 format: 1
 known:
-  # The authorization endpoint
-  - id: native.scheme-needs-period
-    outcome: warn
-    reason: It registers a private scheme with no period, which RFC 8252 8.4 says "SHOULD be rejected".
-  - id: pages.frame-ancestors
-    outcome: warn
-    reason: Its development pages and its error page have no Content-Security-Policy.
-
-  # The token endpoint
-  - id: token.pragma-no-cache
-    outcome: warn
-    reason: Token responses have no Pragma header.
-  - id: code.redirect-uri-required-with-pkce
-    outcome: warn
-    reason: An exchange with an S256 verifier and no redirect_uri gets tokens, though the client has two.
-  - id: refresh.id-token-no-nonce
-    outcome: warn
-    reason: Refreshed ID tokens repeat the nonce of the sign-in.
-  - id: client-credentials.registers-confidential
-    outcome: warn
-    reason: It registers client_credentials with the method none, and gives that client a token for its ID alone.
-  - id: client-credentials.no-scope-granted
-    outcome: warn
-    reason: Asked for an unknown scope alone, it issues a token with no scope and sends no scope member.
-
-  # Revocation, introspection, devices, registration and logout
-  - id: introspection.foreign-jwt-is-no-error
-    outcome: warn
-    reason: Introspecting a JWT gets 400 with unsupported_token_type, not active false.
-  - id: registration.allows-scripts
-    outcome: warn
-    reason: The CORS preflight of a registration gets 404.
-  - id: registration.no-plain-http-redirect
-    outcome: warn
-    reason: It registers a plain HTTP redirect URI on a remote host, and sends codes there.
-  - id: registration.home-page-shown
-    outcome: warn
-    reason: The development pages do not link to client_uri.
   - id: client-config.allows-scripts
     outcome: warn
-    reason: The CORS preflight of a read gets 404.
+    finding: "f168fa ff1067"
+    reason: "The CORS preflight of a read gets 404."
+  - id: client-credentials.no-scope-granted
+    outcome: warn
+    reason: "Asked for an unknown scope alone, it issues a token with no scope and sends no scope member."
+  - id: client-credentials.registers-confidential
+    outcome: warn
+    finding: "f2f453"
+    reason: "It registers client_credentials with the method none, and gives that client a token for its ID alone."
+  - id: code.redirect-uri-required-with-pkce
+    finding: "f2f453"
+    reason: "An exchange with an S256 verifier and no redirect_uri gets tokens, though the client has two."
+  - id: id-token-hint.other-user-refused
+    finding: "fd1868"
+    reason: 'For ID token claim sub (through a login), expected "bob" but got "alice".'
+  - id: introspection.foreign-jwt-is-no-error
+    outcome: warn
+    finding: "fcf0c9"
+    reason: "Introspecting a JWT gets 400 with unsupported_token_type, not active false."
+  - id: native.scheme-needs-period
+    outcome: warn
+    finding: "f03526"
+    reason: 'It registers a private scheme with no period, which RFC 8252 8.4 says "SHOULD be rejected".'
+  - id: pages.frame-ancestors
+    outcome: warn
+    finding: "f7d605 ff160a ff44a5"
+    reason: "Its development pages and its error page have no Content-Security-Policy."
+  - id: refresh.id-token-no-nonce
+    outcome: warn
+    finding: "f4d896 fb8ee3"
+    reason: "Refreshed ID tokens repeat the nonce of the sign-in."
+  - id: registration.allows-scripts
+    outcome: warn
+    finding: "f168fa ff1067"
+    reason: "The CORS preflight of a registration gets 404."
+  - id: registration.home-page-shown
+    outcome: warn
+    finding: "f5b8d5"
+    reason: "The development pages do not link to client_uri."
+  - id: registration.no-plain-http-redirect
+    finding: "f85649"
+    reason: "It registers a plain HTTP redirect URI on a remote host, and sends codes there."
+  - id: token.pragma-no-cache
+    outcome: warn
+    finding: "f322f4 f71fb9 fd531b"
+    reason: "Token responses have no Pragma header."
