@@ -50,10 +50,10 @@ peers:
 
 # These tests build opvet themselves, so Go's test cache cannot see it change.
 interop: browser peers ## Try opvet and mockop on other people's software (needs Node.js, Python, Maven and a JDK)
-	cd suites/peers && go test -count=1 -timeout 40m ./...
+	cd suites/peers && go test -count=1 -timeout 40m -parallel 3 ./...
 
 baselines: browser peers ## Vet the peers and rewrite their baselines and lists of skips; PEER=keycloak chooses one
-	cd suites/peers && go test -count=1 -timeout 40m -v -run 'TestOpvetFindsExactlyTheBaseline/$(PEER)' -update
+	cd suites/peers && go test -count=1 -timeout 40m -parallel 3 -v -run 'TestOpvetFindsExactlyTheBaseline/$(PEER)' -update
 
 mutants: browser ## Prove that every check can fail; FAULTS= and CHECKS= take globs, QUICK=1 runs only the declared pairs
 	go run ./internal/mutants -faults '$(or $(FAULTS),*)' -checks '$(or $(CHECKS),*)' $(if $(QUICK),-quick)

@@ -32,6 +32,7 @@ var checksOfThePage = []string{
 const keycloakFails = "client-auth.basic-challenge"
 
 func TestThePageOnKeycloakLeadsToAReport(t *testing.T) {
+	t.Parallel()
 	java, err := jdk.Java()
 	if err != nil {
 		t.Fatal(err)

@@ -17,32 +17,34 @@ func TestMain(m *testing.M) { peer.Main(m) }
 // A new finding and a stale baseline entry both make opvet exit 1, so exit 0
 // means that the findings are exactly the confirmed ones.
 func TestOpvetFindsExactlyTheBaseline(t *testing.T) {
-	for _, provider := range []struct {
+	t.Parallel()
+	for _, row := range []struct {
 		name  peer.Name
 		agent string
 	}{
+		{peer.Keycloak, "browser"},
 		{peer.OIDCProvider, "browser"},
 		{peer.Zitadel, "browser"},
 		{peer.MockOIDC, "browser"},
 		{peer.OAuth2MockServer, "browser"},
-		{peer.Keycloak, "browser"},
 		{peer.Spring, "http"},
 		{peer.Django, "http"},
 	} {
-		name := provider.name
+		name := row.name
 		t.Run(string(name), func(t *testing.T) {
-			peer.Start(t, name.Command(t)).Setenv(t)
+			t.Parallel() // most runs wait a minute for a token to stop working
+			provider := peer.Start(t, name.Command(t))
 			skips := peer.Path("skips", string(name)+".txt")
 			args := []string{"--target", name.Target(), "--fail-on", "should"}
 
 			if *update {
-				results := vet(t, string(name), provider.agent, args...)
+				results := vet(t, string(name), row.agent, provider.Env, args...)
 				updateBaseline(t, name.Baseline(), results)
 				writeSkips(t, skips, results)
 				results.requireJudged(t)
 				return
 			}
-			results := vet(t, string(name), provider.agent, append(args, "--baseline", name.Baseline())...)
+			results := vet(t, string(name), row.agent, provider.Env, append(args, "--baseline", name.Baseline())...)
 			results.requirePassed(t)
 			requireOwnReasons(t, results)
 			requireSkips(t, skips, results)
@@ -51,9 +53,10 @@ func TestOpvetFindsExactlyTheBaseline(t *testing.T) {
 }
 
 func TestOpvetNeedsOnlyAnIssuerAndAUser(t *testing.T) {
+	t.Parallel()
 	provider := peer.Start(t, peer.OIDCProvider.Command(t))
 
-	vet(t, "issuer-only", "browser", "--issuer", provider.Issuer, "--user", "alice", "--password", "password").requirePassed(t)
+	vet(t, "issuer-only", "browser", nil, "--issuer", provider.Issuer, "--user", "alice", "--password", "password").requirePassed(t)
 }
 
 // updateBaseline uses opvet's own command, which keeps the reasons that are there.

@@ -37,7 +37,7 @@ type result struct {
 func opvet(t *testing.T) string { return peer.Build(t, "../../cmd/opvet") }
 
 // vet runs opvet, and leaves its report in opvet-report/peers/NAME at the repository's root.
-func vet(t *testing.T, name, agent string, args ...string) report {
+func vet(t *testing.T, name, agent string, variables []string, args ...string) report {
 	t.Helper()
 	program, out := opvet(t), peer.Path("../../opvet-report/peers", name)
 	if err := os.RemoveAll(out); err != nil {
@@ -48,7 +48,7 @@ func vet(t *testing.T, name, agent string, args ...string) report {
 
 	run := exec.CommandContext(ctx, program, slices.Concat([]string{"run", "--agent", agent, "--out", out}, args)...)
 	run.Cancel = func() error { return run.Process.Signal(os.Interrupt) } // Lets it close its browsers.
-	run.WaitDelay = time.Minute
+	run.WaitDelay, run.Env = time.Minute, append(os.Environ(), variables...)
 	console, exit := run.CombinedOutput()
 
 	results := readReport(t, out, console, exit)
