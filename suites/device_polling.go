@@ -155,17 +155,21 @@ func devicePollingChecks() []Check {
 		},
 	}, {
 		ID: "device.code-bound-to-client", Title: "One client cannot redeem another's device code",
-		Rule: Must(RFC6749, "5.2"), Needs: Needs(DeviceApprovals, deviceSecondClient),
+		Rule: Must(RFC6749, "5.2"), Needs: Needs(DeviceApprovals),
 		Sends:    "An approved device code, from another client that may use the device grant.",
 		Requires: "No token is issued.",
 		Why:      "The user approved one app, and another would get the access.",
 		Mend:     "Store the client with the code, and answer invalid_grant to any other.",
 		Run: func(op *Session) {
+			op.Need(DeviceAllowed(deviceOtherClient(op)))
 			app, other := op.AppFor(DeviceClient), op.AppFor(deviceOtherClient(op))
 			device := app.StartDevice()
 			device.Approve()
 
-			Expect(device.OutcomeFor(other)).To(BeRefusal())
+			// A refusal proves something only of a client that can get tokens of its own.
+			if Expect(device.OutcomeFor(other)).To(BeRefusal()) {
+				op.Need(deviceSecondClient)
+			}
 		},
 	}, {
 		ID: "device.poll-needs-client-authentication", Title: "A confidential client must authenticate when it polls",

@@ -37,6 +37,11 @@ func TestOpvetFindsExactlyTheBaseline(t *testing.T) {
 			skips := peer.Path("skips", string(name)+".txt")
 			args := []string{"--target", name.Target(), "--fail-on", "should"}
 
+			if name == peer.Django || name == peer.Spring {
+				// Both mix up one user's sessions, so which checks would meet that depends on luck.
+				args = append(args, "--parallel", "1")
+			}
+
 			if *update {
 				results := vet(t, string(name), row.agent, provider.Env, args...)
 				updateBaseline(t, name.Baseline(), results)

@@ -6,19 +6,16 @@ known:
     outcome: warn
     finding: "f168fa ff1067"
     reason: "The CORS preflight of a read gets 404."
-  - id: client-credentials.no-scope-granted
-    outcome: warn
-    reason: "Asked for an unknown scope alone, it issues a token with no scope and sends no scope member."
   - id: client-credentials.registers-confidential
     outcome: warn
     finding: "f2f453"
     reason: "It registers client_credentials with the method none, and gives that client a token for its ID alone."
   - id: code.redirect-uri-required-with-pkce
     finding: "f2f453"
-    reason: "An exchange with an S256 verifier and no redirect_uri gets tokens, though the client has two."
+    reason: "An exchange with an S256 verifier and no redirect_uri gets tokens, though the client has two (RFC 6749 4.1.3)."
   - id: id-token-hint.other-user-refused
     finding: "fd1868"
-    reason: 'For ID token claim sub (through a login), expected "bob" but got "alice".'
+    reason: "With a hint that names bob, alice signs in and the ID token names her. The hint is not looked at again after a login (Core 3.1.2.2)."
   - id: introspection.foreign-jwt-is-no-error
     outcome: warn
     finding: "fcf0c9"

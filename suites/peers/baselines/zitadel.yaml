@@ -39,14 +39,11 @@ known:
     finding: "f2f453"
     reason: "The refresh token still buys tokens after its code was sent again."
   - id: code.single-use-race
-    finding: "fc9f6c"
+    intermittent: true
     reason: "Several simultaneous exchanges of one code get tokens. The code is deleted only after they are signed."
   - id: device.approval-gives-tokens
     finding: "f87fb5"
     reason: 'After approval the token endpoint answers 500, "user not found".'
-  - id: device.complete-uri-shows-code
-    outcome: warn
-    reason: "The login and confirmation pages do not show the user code."
   - id: device.needs-client-authentication
     finding: "ff15de"
     reason: "A confidential client's ID alone gets codes."
@@ -66,10 +63,10 @@ known:
     reason: "Refresh tokens are UUIDs."
   - id: entropy.tokens
     finding: "f256e8"
-    reason: "For the most bits of entropy that refresh_token can have, expected at least 128 but got 124."
+    reason: "A refresh token is one random UUID, with 122 bits where RFC 6749 10.10 demands 128."
   - id: introspection.wrong-credentials-error
     finding: "f7d211"
-    reason: "The request was refused, but in the wrong words. For the answer, expected the error invalid_client but got status 401 with a body that is not a JSON object and no error member."
+    reason: "A wrong secret gets 401 with plain text, and not the error response of RFC 6749 5.2 (RFC 7662 2.3)."
   - id: journey.device-approved
     finding: "f6284b"
     reason: 'After approval the token endpoint answers 500, "user not found".'
