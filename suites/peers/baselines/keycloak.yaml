@@ -5,7 +5,7 @@ known:
   - id: acr.essential-met
     outcome: warn
     finding: "f31703"
-    reason: 'For the end of the visit (an ordinary login, {"values":["urn:opvet:acr:unknown","1"]}), expected a successful return to the app but got a page with status 400 (“Invalid parameter: claims”).'
+    reason: "An essential acr with an unknown value beside \"1\", which it can meet, ends on a 400 page (Core 5.5.1.1)."
   - id: authorize.empty-parameters-ignored
     finding: "f37310 f55851 f65192 fc244b fcfe21"
     reason: "An empty max_age, request or response_mode is rejected, not treated as omitted (RFC 6749 3.1)."
@@ -129,11 +129,11 @@ known:
     reason: "A request object whose exp has passed is used (RFC 7519 4.1.4)."
   - id: session.frame-checks-client
     finding: "fa67d6"
-    reason: 'For the frame''s answer (another client), expected not "unchanged" but got "unchanged".'
+    reason: "The frame says \"unchanged\" for one client's session_state sent in another client's name (Session Management 3.2)."
   - id: session.frame-reports-malformed
     outcome: warn
     finding: "f2a4ba"
-    reason: 'For the frame''s answer, expected "error" but got no message.'
+    reason: "The frame does not answer a malformed message, where Session Management 3.2 has it say \"error\"."
   - id: session.state-in-error
     outcome: warn
     finding: "f7772a"
