@@ -15,7 +15,7 @@ known:
   - id: authorize.unknown-scope-ignored
     outcome: warn
     finding: "ff34c6"
-    reason: "An unknown scope gets invalid_scope, where Core 3.1.2.1 says that it \"SHOULD be ignored\"."
+    reason: 'An unknown scope gets invalid_scope, where Core 3.1.2.1 says that it "SHOULD be ignored".'
   - id: bearer.no-error-without-token
     outcome: warn
     finding: "f1ceae f9fa5a"
@@ -50,6 +50,7 @@ known:
     intermittent: true
     reason: "Simultaneous exchanges of one code are not kept apart: some get a 500."
   - id: device.code-bound-to-client
+    finding: "f2f453"
     reason: "Another client gets tokens for the device code, where RFC 6749 5.2 gives invalid_grant."
   - id: device.code-single-use
     outcome: warn
@@ -82,7 +83,7 @@ known:
     reason: "A client that need not use PKCE gets tokens with a verifier for a code that had no challenge (RFC 9700 2.1.1)."
   - id: journey.refresh-narrowing-keeps-grant
     finding: "f5d31c ffb581"
-    reason: "A narrowed refresh narrows the new refresh token too, whose scope \"MUST be identical\" (RFC 6749 6)."
+    reason: 'A narrowed refresh narrows the new refresh token too, whose scope "MUST be identical" (RFC 6749 6).'
   - id: journey.silent-sign-in-needs-session
     finding: "fe5bfa"
     reason: "prompt=none gets status 500, because the default validator does not implement silent login (Core 3.1.2.1)."
@@ -94,7 +95,7 @@ known:
     outcome: warn
     finding: "fbbe9c"
     intermittent: true
-    reason: "A second logout with the same hint gets 400, which RP-Initiated Logout 4 says is \"not an error\"."
+    reason: 'A second logout with the same hint gets 400, which RP-Initiated Logout 4 says is "not an error".'
   - id: max-age.enforced
     finding: "f3cc87 f88e5c"
     reason: "max_age is ignored (Core 3.1.2.1)."
@@ -128,7 +129,7 @@ known:
     reason: "auth_time is the user's last login in any browser, so another login changes it at a refresh (Core 12.2)."
   - id: refresh.rotation-keeps-scope
     finding: "f62b1e"
-    reason: "A narrowed refresh narrows the new refresh token too, whose scope \"MUST be identical\" (RFC 6749 6)."
+    reason: 'A narrowed refresh narrows the new refresh token too, whose scope "MUST be identical" (RFC 6749 6).'
   - id: refresh.single-use-race
     intermittent: true
     reason: "Simultaneous refreshes with one token can get different successors (RFC 9700 4.14.2)."

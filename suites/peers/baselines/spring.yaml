@@ -15,10 +15,10 @@ known:
   - id: authorize.unknown-scope-ignored
     outcome: warn
     finding: "ff34c6"
-    reason: "An unknown scope gets invalid_scope, where Core 3.1.2.1 says that it \"SHOULD be ignored\"."
+    reason: 'An unknown scope gets invalid_scope, where Core 3.1.2.1 says that it "SHOULD be ignored".'
   - id: client-assertion.single-use
     finding: "f77731 fc3659"
-    reason: "A client assertion works twice, where Core 9 says that it \"MUST only be used once\"."
+    reason: 'A client assertion works twice, where Core 9 says that it "MUST only be used once".'
   - id: client-auth.basic-challenge
     finding: "f3e3e9 ff5778"
     reason: "Failed Basic authentication gets 401 without WWW-Authenticate (RFC 6749 5.2)."
