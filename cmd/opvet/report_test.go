@@ -56,7 +56,6 @@ func expectFileHolds(t *testing.T, path, want string) {
 }
 
 func TestReportMerge(t *testing.T) {
-	t.Parallel()
 	inFolderOfRuns(t)
 	expectReport(t, "merge shard-1", 2, "missing shard 2/2")
 	if _, err := os.Stat("opvet-report"); err == nil {
@@ -67,7 +66,6 @@ func TestReportMerge(t *testing.T) {
 }
 
 func TestReportCompare(t *testing.T) {
-	t.Parallel()
 	inFolderOfRuns(t)
 	expectReport(t, "compare good bad --out page.html", 1, "pass -> fail  a.two")
 	expectFileHolds(t, "page.html", "Newly failing")
@@ -78,7 +76,6 @@ func TestReportCompare(t *testing.T) {
 }
 
 func TestReportBaseline(t *testing.T) {
-	t.Parallel()
 	inFolderOfRuns(t)
 	expectReport(t, "baseline bad", 0, "- id: a.two")
 	expectReport(t, "baseline shard-1 shard-2 --out known.yaml", 0, "entries: 1")
@@ -90,7 +87,6 @@ func TestReportBaseline(t *testing.T) {
 }
 
 func TestReportRefusesBadArguments(t *testing.T) {
-	t.Parallel()
 	inFolderOfRuns(t)
 	expectReport(t, "", 2, "merge, compare or baseline")
 	expectReport(t, "marge shard-1", 2, "marge")
