@@ -140,3 +140,11 @@ func TestHookValuesStayValues(t *testing.T) {
 		}
 	}
 }
+
+func TestNegativeLifetimesAndLimitsAreRefused(t *testing.T) {
+	for _, text := range []string{"lifetimes: {code: -2s}", "limits: {logins_per_minute: -1}"} {
+		if _, err := load(t, text); err == nil || !strings.Contains(err.Error(), "negative") {
+			t.Errorf("%s: %v", text, err)
+		}
+	}
+}

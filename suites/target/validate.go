@@ -32,8 +32,16 @@ func validHeaders(headers map[string]string) error {
 
 // Validate reports what is wrong with the limits.
 func (l Limits) Validate() error {
-	if l.RequestTimeout < 0 || l.CheckTimeout < 0 || l.RequestsPerSecond < 0 || l.Parallel < 0 {
+	if l.RequestTimeout < 0 || l.CheckTimeout < 0 || l.RequestsPerSecond < 0 || l.Parallel < 0 || l.LoginsPerMinute < 0 {
 		return errors.New("a limit cannot be negative; leave it out for the default")
+	}
+	return nil
+}
+
+// Validate refuses a negative lifetime.
+func (l Lifetimes) Validate() error {
+	if min(l.Code, l.AccessToken, l.RefreshToken, l.DeviceCode) < 0 {
+		return errors.New("a lifetime cannot be negative; write it like 60s, or leave it out")
 	}
 	return nil
 }

@@ -65,11 +65,13 @@ func (b *bench) latency(t *testing.T) {
 		figure{"`--parallel 1`", one.seconds, " s"}, atLeast(5), figure{"`--parallel 8`", eight.seconds, " s"})
 }
 
-// The first run warms Keycloak's JVM up.
+// The first run warms Keycloak's JVM up. The checks that wait out a grace period are
+// skipped, since that minute would hide the difference between the agents.
 func (b *bench) keycloak(t *testing.T) {
 	peer.Start(t, peer.Keycloak.Command(t)).Setenv(t)
 	with := func(agent string) *harnessRun {
-		return vetTo(t, []int{0, 1}, "--target", peer.Keycloak.Target(), "--agent", agent)
+		return vetTo(t, []int{0, 1}, "--target", peer.Keycloak.Target(), "--agent", agent,
+			"--skip", "refresh.replaced-token-refused,refresh.replay-revokes-successor,journey.refresh-old-token-dies,code.stays-spent")
 	}
 	with("http")
 	plain, browser := with("http"), with("browser")

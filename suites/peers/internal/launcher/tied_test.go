@@ -33,8 +33,11 @@ func TestNothingOutlivesATiedCommand(t *testing.T) {
 		},
 		"the context ends": func(t *testing.T, stdout *os.File) func() {
 			ctx, cancel := context.WithCancel(t.Context())
-			ended := make(chan error)
-			go func() { ended <- RunTied(ctx, provider(stdout, "wait")) }()
+			ended := make(chan struct{})
+			go func() {
+				defer close(ended)
+				_ = RunTied(ctx, provider(stdout, "wait"))
+			}()
 			return func() { cancel(); <-ended }
 		},
 		"the launcher is killed": func(t *testing.T, stdout *os.File) func() {
