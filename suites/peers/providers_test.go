@@ -61,7 +61,8 @@ func TestOpvetNeedsOnlyAnIssuerAndAUser(t *testing.T) {
 	t.Parallel()
 	provider := peer.Start(t, peer.OIDCProvider.Command(t))
 
-	vet(t, "issuer-only", "browser", nil, "--issuer", provider.Issuer, "--user", "alice", "--password", "password").requirePassed(t)
+	vet(t, "issuer-only", "http", nil, "--issuer", provider.Issuer, "--user", "alice", "--password", "password",
+		"--baseline", peer.OIDCProvider.Baseline()).requirePassed(t)
 }
 
 // updateBaseline uses opvet's own command, which keeps the reasons that are there.

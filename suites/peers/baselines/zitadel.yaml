@@ -101,6 +101,9 @@ known:
   - id: refresh.rotation-keeps-scope
     finding: "f62b1e"
     reason: "After a refresh that asks for less, the whole grant gets invalid_scope."
+  - id: refresh.single-use-race
+    intermittent: true
+    reason: "A refresh that loses a race can get a 500, and not invalid_grant (RFC 6749 5.2)."
   - id: request-uri.never-ignored
     finding: "f85649"
     reason: "It ignores request_uri, where request_uri_not_supported is due."
