@@ -5,6 +5,9 @@ import (
 	"time"
 )
 
+// immediateLooks allows for requests that reach an up-to-date server by luck.
+const immediateLooks = 4
+
 // refused is settled by a crash too, which the caller's matcher then judges.
 func refused(r *Reply) []Mismatch { return Unless(r.Refuses(), "the answer", "a refusal", r.String()) }
 
@@ -43,8 +46,16 @@ func (a *App) RefreshOnceRevoked(revoked func() (refreshToken string)) *Reply {
 	}
 	token = revoked()
 	a.op.keepPace(effectPatience)
-	if reply = a.Refresh(token); reply.Refuses() {
-		a.op.Note("%s took effect within %.0f s, and not at once; a refresh in between outlived it", change, effectPatience.Seconds())
+	later := a.Refresh(token)
+	if !later.Refuses() {
+		return later
+	}
+	// If further revocations all work at once, the first was not late but lost.
+	for range immediateLooks {
+		if a.Refresh(revoked()).Grants() {
+			a.op.Note("%s took effect within %.0f s, and not at once; a refresh in between outlived it", change, effectPatience.Seconds())
+			return later
+		}
 	}
 	return reply
 }

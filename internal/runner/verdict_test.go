@@ -47,6 +47,17 @@ func TestADefectSeenOnceStaysInEveryReportAndCanBeBaselined(t *testing.T) {
 	}
 }
 
+func TestARevocationThatIsLostOnceIsNotTakenForALateOne(t *testing.T) {
+	t.Parallel()
+	const id = "revocation.refresh-token-stops-working"
+	var lost atomic.Bool
+	trial{only: id, gateway: func(w http.ResponseWriter, r *http.Request, mock http.Handler) {
+		if r.URL.Path != "/revoke" || lost.Swap(true) {
+			mock.ServeHTTP(w, r)
+		}
+	}}.run(t).expect(1, id+" (intermittent)")
+}
+
 func TestRepeatFindsABadReplica(t *testing.T) {
 	t.Parallel()
 	badReplica := func() gateway {

@@ -115,6 +115,9 @@ known:
     outcome: warn
     finding: "f2f453"
     reason: "A revocation with no token gets 200."
+  - id: revocation.wrong-hint-still-revokes
+    intermittent: true
+    reason: "Under the hint access_token a refresh token is decrypted as one, and if the bytes happen to parse, it is not revoked (RFC 7009 2.1)."
   - id: token.empty-parameter-omitted
     finding: "f052c3"
     reason: "A refresh with an empty scope parameter gets invalid_scope."
