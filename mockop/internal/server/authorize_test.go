@@ -94,7 +94,9 @@ func TestResponseTypes(t *testing.T) {
 func TestResponseModes(t *testing.T) {
 	r := start(t, "standard")
 	const state = `"></script>&`
-	for prompt, member := range map[string]string{"none": "error", "login": "code"} {
+	// The login comes last, since the POST below needs its session.
+	for _, row := range [][2]string{{"none", "error"}, {"login", "code"}} {
+		prompt, member := row[0], row[1]
 		r.newBrowser()
 		form := r.walk(r.ask(with{"response_mode": "form_post", "state": state, "prompt": prompt}))
 		r.Expect(form.page().Find("form").AttrOr("action", "")).To(Equal(callback))
