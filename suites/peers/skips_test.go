@@ -15,7 +15,7 @@ import (
 
 // wantsTime tells a skip that depends on how long the run took, and so is never listed.
 func (r result) wantsTime() bool {
-	return r.Outcome == "skip" && strings.Contains(r.Skipped.Unlock, "--slow")
+	return r.Outcome == "skip" && (strings.Contains(r.Skipped.Unlock, "--slow") || strings.Contains(r.Skipped.Unlock, "run this check alone"))
 }
 
 func (r result) wholeArea() string {
